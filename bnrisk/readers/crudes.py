@@ -1,0 +1,85 @@
+"""Crude assays: each crude's properties, and its density for blends given by volume."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bnrisk.arrays import Floats
+from bnrisk.errors import Problems
+from bnrisk.readers.names import name_key
+from bnrisk.readers.numbers import read_numbers
+from bnrisk.readers.readings import Quantity
+from bnrisk.readers.source import FileSummary, Source
+from bnrisk.readers.table import Fields, Table, open_tables
+
+_DENSITY = Quantity("kg/m3", (500, 1200))
+_WATER_AT_60_F = 999.016
+
+
+@dataclass(frozen=True)
+class Assay:
+    name: str
+    properties: dict[str, float]
+    density_kg_m3: float | None
+    place: str = field(compare=False)
+
+
+@dataclass
+class Assays:
+    by_key: dict[str, Assay] = field(default_factory=dict)
+    files: list[FileSummary] = field(default_factory=list)
+
+    def find(self, name: str) -> Assay | None:
+        return self.by_key.get(name_key(name))
+
+    @property
+    def names(self) -> list[str]:
+        return [assay.name for assay in self.by_key.values()]
+
+
+def read_assays(sources: Sequence[Source], quantities: Mapping[str, Quantity]) -> Assays:
+    assays, problems = Assays(), Problems()
+    fields = Fields([["crude"], list(quantities)], ["density", "api_gravity"])
+    for source in sources:
+        with problems.gathering():
+            for table in open_tables(source, "crudes", fields):
+                assays.files.append(table.summary)
+                _add_rows(assays, table, quantities, problems)
+    problems.raise_any()
+    return assays
+
+
+def _add_rows(assays: Assays, table: Table, quantities: Mapping[str, Quantity], problems: Problems) -> None:
+    is_data = table.data_rows()
+    properties = {
+        name: table.checked_numbers(name, quantity, is_data, problems)
+        for name, quantity in quantities.items()
+        if name in table.columns
+    }
+    densities, names, column = _densities(table), table.texts("crude"), table.columns["crude"]
+    for row in np.flatnonzero(is_data):
+        known = {
+            name: float(values[row]) for name, values in properties.items() if not math.isnan(values[row])
+        }
+        density = None if math.isnan(densities[row]) else float(densities[row])
+        if density is not None and _DENSITY.impossible(densities[row]):
+            problems.add(column.place(row), f"a density of {density:g} is outside {_DENSITY.limits}.")
+        assay = Assay(names[row], known, density, column.place(row))
+        if not assay.name:
+            problems.add(assay.place, "the crude's name is missing.")
+        elif (earlier := assays.by_key.setdefault(name_key(assay.name), assay)) != assay:
+            problems.add(assay.place, f"'{assay.name}' is listed with other figures at {earlier.place}.")
+
+
+def _densities(table: Table) -> Floats:
+    densities = np.full(len(table), np.nan)
+    if "api_gravity" in table.columns:
+        with np.errstate(divide="ignore"):
+            densities = 141.5 / (131.5 + read_numbers(table.columns["api_gravity"]).values) * _WATER_AT_60_F
+    if "density" in table.columns:
+        stated = read_numbers(table.columns["density"], "kg/m3").values
+        # No oil weighs under 2 kg/m3, so such a figure is a specific gravity.
+        densities = np.where(np.isnan(stated), densities, np.where(stated < 2, stated * 1000, stated))
+    return densities

@@ -1,0 +1,103 @@
+"""A sheet of cells, whatever it was stored in."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from bnrisk.arrays import Bools, Index, Ints
+from bnrisk.readers.source import FileSummary, ReadOptions
+
+HEAD_ROWS = 200
+
+
+def as_text(cells: Any) -> Any:
+    return pc.utf8_trim_whitespace(pc.fill_null(cells.cast(pa.string()), ""))
+
+
+def column_letter(index: int) -> str:
+    """
+    >>> column_letter(0), column_letter(27)
+    ('A', 'AB')
+    """
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+@dataclass
+class Grid:
+    """Columns of Arrow cells, with rows counted as a spreadsheet would show them."""
+
+    summary: FileSummary
+    options: ReadOptions
+    cells: list[Any]
+    # Parquet files and DataFrames keep their names apart from their cells; these count as row 1.
+    names: list[str] | None = None
+    # In a workbook, the cells stored as numbers: no decimal mark needs guessing for them.
+    numeric: list[Bools] | None = None
+    # In comma-separated text without quotation marks, no number can hold a comma.
+    has_only_points: bool = False
+    decimal_marks: set[str] | None = None
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        """The first rows as text, from which the layout is worked out."""
+        columns = [as_text(cells[:HEAD_ROWS]).to_pylist() for cells in self.cells]
+        return ([self.names] if self.names else []) + [list(row) for row in zip(*columns, strict=True)]
+
+    def column(self, index: int, first_row: int, header: str = "", unit: str | None = None) -> "Column":
+        skip = first_row - bool(self.names)
+        numeric = self.numeric[index][skip:] if self.numeric else None
+        return Column(self, index, first_row, self.cells[index][skip:], numeric, header, unit)
+
+
+@dataclass(eq=False)
+class Column:
+    """The data cells of one column. Rows are counted from the first data row."""
+
+    grid: Grid = field(repr=False)
+    index: int
+    first_row: int
+    cells: Any
+    numeric: Bools | None
+    header: str
+    unit: str | None
+
+    @property
+    def label(self) -> str:
+        return self.header or f"column {column_letter(self.index)}"
+
+    def row_number(self, row: Index) -> int:
+        return self.first_row + int(row) + 1
+
+    def place(self, row: Index | None = None) -> str:
+        column = f"column '{self.header}'" if self.header else self.label
+        return f"{self.grid.summary.name}, " + (
+            column if row is None else f"row {self.row_number(row)}, {column}"
+        )
+
+    def text(self, row: Index) -> str:
+        return str(as_text(self.cells[int(row) : int(row) + 1])[0].as_py())
+
+    def texts(self) -> list[str]:
+        distinct, codes = self.distinct
+        return [distinct[code] for code in codes]
+
+    @cached_property
+    def distinct(self) -> tuple[list[str], Ints]:
+        """The distinct texts, and for each row the position of its own among them."""
+        return distinct_texts(self.cells)
+
+    def filled(self) -> Bools:
+        return np.asarray(pc.not_equal(as_text(self.cells), ""), dtype=bool)
+
+
+def distinct_texts(cells: Any) -> tuple[list[str], Ints]:
+    if not len(cells):
+        return [], np.zeros(0, dtype=np.int64)
+    encoded = pc.dictionary_encode(cells, null_encoding="encode")
+    if isinstance(encoded, pa.ChunkedArray):
+        encoded = encoded.combine_chunks()
+    return as_text(encoded.dictionary).to_pylist(), encoded.indices.to_numpy()

@@ -1,0 +1,290 @@
+"""Historian exports, read into each wanted tag's readings."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from bnrisk.arrays import Bools, Floats, Ints
+from bnrisk.errors import Problems, counted, listing, refuse
+from bnrisk.periods import DAY, DAYS_PER_YEAR, local_time
+from bnrisk.readers import limits
+from bnrisk.readers.containers import open_sheets
+from bnrisk.readers.grid import Column
+from bnrisk.readers.historian_layout import Layout, Values, find_layout
+from bnrisk.readers.names import field_named, id_key, split_unit
+from bnrisk.readers.number_text import looks_numeric
+from bnrisk.readers.numbers import Numbers, in_unit, parse_numbers, stated_unit
+from bnrisk.readers.quality import marked_bad
+from bnrisk.readers.readings import Quantity, Readings, merge, screen
+from bnrisk.readers.source import FileSummary, Source
+from bnrisk.readers.table import note_skipped, unit_set_for, warn_if_cut_short
+from bnrisk.readers.times import Times, read_times
+
+_FULL_SHEETS = (65_536, 1_048_576)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A tag, and what it is expected to measure."""
+
+    tag: str
+    quantity: Quantity = field(default_factory=Quantity)
+
+
+@dataclass
+class Historian:
+    readings: dict[Channel, Readings] = field(default_factory=dict)
+    tags: list[str] = field(default_factory=list)
+    files: list[FileSummary] = field(default_factory=list)
+    # The first and last instant in any file, whatever the tag.
+    span: tuple[int, int] | None = None
+
+
+def read_historian(sources: Sequence[Source], channels: Collection[Channel], zone: ZoneInfo) -> Historian:
+    wanted: dict[str, list[Channel]] = defaultdict(list)
+    for channel in channels:
+        wanted[id_key(channel.tag)].append(channel)
+    historian, problems = Historian(), Problems()
+    pieces: dict[Channel, list[tuple[Readings, str | None]]] = defaultdict(list)
+    days: dict[int, str] = {}
+    spans = []
+    for source in sources:
+        with problems.gathering():
+            for layout in open_sheets(source, "process", find_layout):
+                sheet = _Sheet(layout, zone)
+                for channel, readings, unit in sheet.read(wanted):
+                    pieces[channel].append((readings, unit))
+                historian.tags += sheet.tags
+                historian.files.append(layout.grid.summary)
+                for times in sheet.times:
+                    if (known := times.instants[times.known]).size:
+                        spans += [int(known.min()), int(known.max())]
+                        days |= _landmarks(times, *spans[-2:])
+    problems.raise_any()
+    _check_gaps(days, zone)
+    historian.tags = list(dict.fromkeys(historian.tags))
+    historian.span = (min(spans), max(spans)) if spans else None
+    for channel, own in pieces.items():
+        _warn_of_mixed_units(channel, own)
+        historian.readings[channel] = merge([readings for readings, _ in own])
+    return historian
+
+
+def _landmarks(times: Times, first: int, last: int) -> dict[int, str]:
+    """A place for each year with data, by which to point at a stray date."""
+    rows = np.flatnonzero(times.known)
+    if last - first > 366 * DAY:
+        rows = rows[np.unique(times.instants[rows] // (365 * DAY), return_index=True)[1]]
+    else:
+        rows = rows[:1]
+    return {int(times.instants[row]): times.column.place(row) for row in rows}
+
+
+def _check_gaps(places: dict[int, str], zone: ZoneInfo) -> None:
+    """One mistyped year would otherwise add decades of empty quarters to the ledger."""
+    instants = sorted(places)
+    for at in range(1, len(instants)):
+        if instants[at] - instants[at - 1] > (limits.GAP_YEARS + 1) * DAYS_PER_YEAR * DAY:
+            one, other = instants[at - 1], instants[at]
+            raise refuse(
+                places[one],
+                f"{local_time(one, zone):%Y-%m-%d} is more than the limit of {limits.GAP_YEARS} years "
+                "before the next "
+                f"reading, {local_time(other, zone):%Y-%m-%d} ({places[other]}). "
+                "Is one of them a stray date?",
+            )
+
+
+def _warn_of_mixed_units(channel: Channel, pieces: list[tuple[Readings, str | None]]) -> None:
+    converted = [unit for _, unit in pieces if unit and not _is_same(unit, channel.quantity.unit)]
+    for readings, unit in pieces:
+        if converted and unit is None and readings.files:
+            readings.files[0][0].warn(
+                f"{channel.tag} has no unit here and is read as {channel.quantity.unit}, "
+                "but another file gives it "
+                f"in {converted[0]}. See `units`."
+            )
+
+
+def _is_same(unit: str, other: str | None) -> bool:
+    return bool(in_unit(Numbers(np.ones(1)), unit, other, "")[0] == 1)
+
+
+class _Sheet:
+    def __init__(self, layout: Layout, zone: ZoneInfo) -> None:
+        self.layout = layout
+        self.summary = layout.grid.summary
+        self.times = read_times(layout.times, zone, regular=True)
+        self.tags: list[str] = []
+        self._bad_by_quality: dict[int, Bools] = {}
+        self.summary.rows = max(int(np.count_nonzero(times.known)) for times in self.times)
+        if len(layout.grid.cells[0]) in _FULL_SHEETS:
+            self.summary.warn(
+                "it has exactly as many rows as an Excel sheet holds, so it may have been cut short."
+            )
+        for at, times in enumerate(self.times):
+            self._check_undated(times, [own for own in layout.values if own.time == at])
+
+    def _check_undated(self, times: Times, values: list[Values]) -> None:
+        undated = np.flatnonzero(~times.known)
+        if not undated.size:
+            return
+        columns = [times.column, *(own.column for own in values[:20])]
+        skipped = np.zeros(len(times.known), dtype=bool)
+        skipped[undated] = np.logical_or.reduce([column.filled()[undated] for column in columns])
+        note_skipped(columns, skipped)
+        last_dated = len(times.known) - int(np.argmax(times.known[::-1]))
+        lost = []
+        for row in np.flatnonzero(skipped[:last_dated])[:1000]:
+            if (
+                field_named(times.column.text(row), ["time"])
+                or times.column.text(row) == times.column.header != ""
+            ):
+                self._check_repeated_header(row, values)
+            elif any(looks_numeric(column.text(row)) for column in columns[1:]):
+                lost.append(times.column.row_number(row))
+        if lost:
+            self.summary.warn(
+                f"{counted(len(lost), 'row')} with values but no time left out: row {listing(lost, 5)}."
+            )
+
+    def _check_repeated_header(self, row: int, values: list[Values]) -> None:
+        for own in values:
+            if (text := own.column.text(row)) and text not in (own.column.header, *own.names):
+                raise refuse(
+                    own.column.place(row),
+                    f"a second header starts here, with '{text}' in this column. "
+                    "Save each table as its own file.",
+                )
+
+    def read(self, wanted: dict[str, list[Channel]]) -> Iterator[tuple[Channel, Readings, str | None]]:
+        if self.layout.tags is not None:
+            return self._read_long(self.layout.tags, wanted)
+        return self._read_wide(wanted)
+
+    def _read_wide(self, wanted: dict[str, list[Channel]]) -> Iterator[tuple[Channel, Readings, str | None]]:
+        named = [own for own in self.layout.values if own.names]
+        self.tags = [split_unit(own.names[0], is_tag=True)[0] for own in named]
+        if len(named) < len(self.layout.values) or not any(own.column.header for own in named):
+            self.summary.notes.append(
+                "Some columns have no header. Name them in order, as in `columns: [time, TI-1]`."
+            )
+        matches: dict[str, list[tuple[int, Values, str]]] = defaultdict(list)
+        for own in named:
+            for rank, name in enumerate(own.names):
+                for key in {id_key(name), id_key(split_unit(name, is_tag=True)[0])} & wanted.keys():
+                    matches[key].append((rank, own, name))
+        for key, found in matches.items():
+            best = min(rank for rank, _, _ in found)
+            for own, name in [(own, name) for rank, own, name in found if rank == best]:
+                times, numbers = self.times[own.time], parse_numbers(own.column)
+                rows = None if times.known.all() else np.flatnonzero(times.known)
+                for channel in wanted[key]:
+                    yield channel, *self._readings(channel, own, name, numbers, rows)
+
+    def _read_long(
+        self, tags: Column, wanted: dict[str, list[Channel]]
+    ) -> Iterator[tuple[Channel, Readings, str | None]]:
+        own, known = self.layout.values[0], self.times[0].known
+        names, codes = tags.distinct
+        numbers = parse_numbers(own.column)
+        order = np.argsort(codes.astype(np.uint16) if len(names) < 2**16 else codes, kind="stable")
+        order = order if known.all() else order[known[order]]
+        groups = np.split(order, np.cumsum(np.bincount(codes[known], minlength=len(names)))[:-1])
+        for name, rows in zip(names, groups, strict=True):
+            if not rows.size:
+                continue
+            if not name:
+                self.summary.warn(
+                    f"{counted(len(rows), 'row')} with no tag left out, from row {tags.row_number(rows[0])}."
+                )
+                continue
+            self.tags.append(name)
+            for key in {id_key(name), id_key(split_unit(name, is_tag=True)[0])} & wanted.keys():
+                for channel in wanted[key]:
+                    for unit, own_rows in self._by_unit(rows):
+                        yield channel, *self._readings(channel, own, name, numbers, own_rows, unit)
+
+    def _by_unit(self, rows: Ints) -> Iterator[tuple[str | None, Ints]]:
+        if self.layout.units is None:
+            yield None, rows
+            return
+        units, codes = self.layout.units.distinct
+        own = codes[rows]
+        stated = [code for code in np.unique(own) if units[code]]
+        if len(stated) <= 1:
+            yield (units[stated[0]] if stated else None), rows
+        else:
+            yield from ((units[code] or None, rows[own == code]) for code in np.unique(own))
+
+    def _unit(self, channel: Channel, own: Values, name: str, row_unit: str | None) -> str | None:
+        column, target = own.column, channel.quantity.unit
+        bare_name = split_unit(name, is_tag=True)[0]
+        if unit := unit_set_for(column.grid, channel.tag, name, bare_name, column.header):
+            return unit
+        remarks = [
+            row_unit,
+            column.unit,
+            *(split_unit(text, is_tag=True)[1] for text in (name, column.header)),
+        ]
+        if unit := next(filter(None, (stated_unit(column, remark, target) for remark in remarks)), None):
+            return unit
+        for text in own.names[1:]:
+            # A description such as "Outlet temperature, °F" speaks for its own column.
+            if (remark := split_unit(text, is_tag=True)[1]) and re.search("°|deg", remark, re.IGNORECASE):
+                return remark
+        titles = " ".join(cell for row in column.grid.head[: column.first_row] for cell in row[:8] if cell)
+        if target == "°C" and re.search(r"(?i)(°|deg\.? ?)F\b|fahrenheit", titles):
+            self.summary.warn(
+                f"°F is mentioned above the data, but {channel.tag} has no unit and is read as °C. "
+                "See `units`."
+            )
+        return None
+
+    def _readings(
+        self,
+        channel: Channel,
+        own: Values,
+        name: str,
+        numbers: Numbers,
+        rows: Ints | None,
+        row_unit: str | None = None,
+    ) -> tuple[Readings, str | None]:
+        unit = self._unit(channel, own, name, row_unit)
+        values = in_unit(
+            numbers, unit, channel.quantity.unit, f"{own.column.place()}, tag {channel.tag}", rows
+        )
+        if shown := unit or (channel.quantity.unit and f"{channel.quantity.unit} (assumed)"):
+            self.summary.units[channel.tag] = shown
+        if doubt := channel.quantity.other_unit(values):
+            self.summary.warn(f"{channel.tag}: {doubt}")
+        bad = self._bad(own, numbers, rows, values)
+        instants = self.times[own.time].of(slice(None) if rows is None else rows)
+        return screen(instants, values, bad, channel.quantity, self.summary), unit
+
+    def _bad(self, own: Values, numbers: Numbers, rows: Ints | None, values: Floats) -> dict[int, str]:
+        """The reason for each status text or bad quality, by position among `rows`."""
+        bad: dict[int, str] = {}
+        if numbers.texts:
+            blank = np.flatnonzero(np.isnan(values))
+            blank_rows = blank if rows is None else rows[blank]
+            at = np.minimum(np.searchsorted(numbers.text_rows, blank_rows), len(numbers.texts) - 1)
+            has_text = numbers.text_rows[at] == blank_rows
+            firsts: dict[str, int] = {}
+            for position, index in zip(blank[has_text].tolist(), at[has_text].tolist(), strict=True):
+                bad[position] = f"'{numbers.texts[index][:60]}'"
+                firsts.setdefault(numbers.texts[index], index)
+            for text, index in firsts.items():
+                warn_if_cut_short(self.summary, text, own.column.row_number(numbers.text_rows[index]))
+        if own.quality is not None:
+            if own.quality.index not in self._bad_by_quality:
+                self._bad_by_quality[own.quality.index] = marked_bad(own.quality)
+            chosen = slice(None) if rows is None else rows
+            texts, codes = own.quality.distinct[0], own.quality.distinct[1][chosen]
+            for position in np.flatnonzero(self._bad_by_quality[own.quality.index][chosen]).tolist():
+                bad.setdefault(position, f"quality '{texts[codes[position]][:60]}'")
+        return bad

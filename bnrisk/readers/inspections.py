@@ -1,0 +1,78 @@
+"""The inspection log: what was due for each item, and when it was done."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from bnrisk.errors import Problems
+from bnrisk.readers.names import id_key, name_key, words
+from bnrisk.readers.source import FileSummary, Source
+from bnrisk.readers.table import Fields, Table, open_tables
+from bnrisk.risk.inspections import Inspection
+
+_FIELDS = Fields([["item", "tag"], ["due"], ["done"]], ["effectiveness"])
+
+
+@dataclass
+class InspectionLog:
+    by_item: dict[str, list[Inspection]] = field(default_factory=dict)
+    # Each item's id as typed, and where it first stands.
+    places: dict[str, tuple[str, str]] = field(default_factory=dict)
+    files: list[FileSummary] = field(default_factory=list)
+
+
+def read_inspections(sources: Sequence[Source], zone: ZoneInfo) -> InspectionLog:
+    log, problems = InspectionLog(), Problems()
+    fullest: dict[tuple[str, int | None], list[Inspection]] = {}
+    for source in sources:
+        with problems.gathering():
+            for table in open_tables(source, "inspections", _FIELDS):
+                log.files.append(table.summary)
+                # Where exports overlap, the one that knows more about a due date speaks for it.
+                for key, rows in _rows(table, zone, log.places).items():
+                    fullest[key] = max(fullest.get(key, []), rows, key=_completeness)
+    problems.raise_any()
+    for (item, _), rows in fullest.items():
+        log.by_item.setdefault(item, []).extend(rows)
+    return log
+
+
+def _completeness(rows: list[Inspection]) -> tuple[int, int]:
+    return len(rows), sum(row.done is not None for row in rows)
+
+
+def _rows(
+    table: Table, zone: ZoneInfo, places: dict[str, tuple[str, str]]
+) -> dict[tuple[str, int | None], list[Inspection]]:
+    due, done = table.times(["due", "done"], zone)
+    items = table.columns["item" if "item" in table.columns else "tag"]
+    names, due_texts, done_texts = items.texts(), due.column.texts(), done.column.texts()
+    rows: dict[tuple[str, int | None], list[Inspection]] = defaultdict(list)
+    problems = Problems()
+    for row in np.flatnonzero(table.data_rows() | due.known | done.known).tolist():
+        if names[row].startswith("# "):
+            continue
+        if not names[row]:
+            problems.add(items.place(row), "the item is missing.")
+        elif not done.known[row] and name_key(done_texts[row]) not in words("not_done"):
+            problems.add(
+                done.column.place(row), f"'{done_texts[row]}' is not a date. Leave it blank if not yet done."
+            )
+        elif not due.known[row] and (name_key(due_texts[row]) or not done.known[row]):
+            cause = (
+                f"'{due_texts[row]}' is not a date such as 2023-07-31."
+                if due_texts[row]
+                else "the due date is missing."
+            )
+            problems.add(due.column.place(row), cause)
+        else:
+            inspection = Inspection(
+                *(int(times.instants[row]) if times.known[row] else None for times in (due, done))
+            )
+            rows[id_key(names[row]), inspection.due].append(inspection)
+            places.setdefault(id_key(names[row]), (names[row], items.place(row)))
+    problems.raise_any()
+    return rows

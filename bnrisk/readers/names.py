@@ -1,0 +1,80 @@
+"""Column names in any case, spacing and accents, with or without a unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache, lru_cache
+
+from bnrisk.files import shipped
+from bnrisk.readers.yaml_file import read_yaml
+from bnrisk.units import is_unit
+
+_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
+_REFERENCE_TEMPERATURE = re.compile(r"[\s_,]*(@|at |_)\s*(15([._,]6)?|20|60)\s*°?[CF]\b", re.IGNORECASE)
+_SUFFIX_START = re.compile(r"[\s_,]+(?:in\s+)?|\s*/\s+|(?=[%°º])")
+
+
+def without_accents(text: str) -> str:
+    return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+
+
+@lru_cache(maxsize=65536)
+def name_key(text: str) -> str:
+    """
+    >>> name_key(" Température_Entrée ")
+    'temperatureentree'
+    """
+    return re.sub(r"[\W_]", "", without_accents(text).casefold())
+
+
+def id_key(text: str) -> str:
+    """A key for ids and tags. Punctuation counts, because E-1.1 is not E-11."""
+    plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
+    return " ".join(plain.replace("\u200b", "").casefold().split())
+
+
+def split_unit(header: str, *, is_tag: bool = False) -> tuple[str, str | None]:
+    """The name in a header, and the unit or bracketed remark that follows it.
+
+    A tag may end in a letter that names a shell or a pass, so there a bare F is not a unit.
+
+    >>> split_unit("sulphur_wt_pct"), split_unit("TI-8 [°F]"), split_unit("TI_8_F", is_tag=True)
+    (('sulphur', 'wt_pct'), ('TI-8', '°F'), ('TI_8_F', None))
+    """
+    header = header.strip() if is_tag else _REFERENCE_TEMPERATURE.sub("", header).strip()
+    if bracketed := _BRACKETS.fullmatch(header):
+        name, remark = bracketed[1], bracketed[2].strip()
+        inner = split_unit(name, is_tag=is_tag)
+        if inner[1] and not is_unit(remark):
+            return inner
+        return name, remark or None
+    for start in _SUFFIX_START.finditer(header, 1):
+        suffix = header[start.end() :]
+        if is_unit(suffix) and not (is_tag and suffix.isalpha() and len(suffix) < 3):
+            return header[: start.start()], suffix
+    return header, None
+
+
+@cache
+def _vocabulary() -> dict[str, dict[str, list[str]]]:
+    return read_yaml(shipped("configs", "names.yaml")).data
+
+
+@cache
+def spellings(field: str) -> frozenset[str]:
+    return frozenset(map(name_key, [field, *_vocabulary()["columns"].get(field, [])]))
+
+
+@cache
+def words(kind: str) -> frozenset[str]:
+    return frozenset(map(name_key, _vocabulary()["words"][kind]))
+
+
+def field_named(header: str, fields: Iterable[str]) -> str | None:
+    """Which of `fields` a header stands for."""
+    fields = list(fields)
+    for key in (name_key(header), name_key(split_unit(header)[0])):
+        matches = [field for field in fields if key in spellings(field)]
+        if matches:
+            return next((field for field in matches if name_key(field) == key), matches[0])
+    return None

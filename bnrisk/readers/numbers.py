@@ -1,0 +1,193 @@
+"""A column of numbers, in the unit that the caller wants."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from bnrisk.arrays import Floats, Ints
+from bnrisk.errors import refuse
+from bnrisk.readers.grid import Column, Grid, as_text, distinct_texts
+from bnrisk.readers.number_text import TypedNumber, looks_numeric, parse_number
+from bnrisk.units import UnitError, convert, is_unit
+
+_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_POINT_OR_THOUSANDS = r"^[-+]?[1-9]\d{0,2}\.\d{3}$"
+_PLAIN_WITH_COMMA = r"^[-+]?\d+(,\d+)?([eE][-+]?\d+)?$"
+# Numbers that make sense only if M is the decimal mark and G groups the thousands.
+_PROOF = r"^[-+<]?(0?M\d+|\d{4,}M\d+|\d+M(\d\d?|\d{4,})|\d+(G\d+)+M\d+|\d+(G\d{3}){2,})([eE][-+]?\d+)?\s?%?$"
+_ONLY = {
+    mark: _PROOF.replace("M", f"[{mark}]").replace("G", f"[{group}]")
+    for mark, group in [(".", ","), (",", ".")]
+}
+
+
+@dataclass
+class Numbers:
+    """`values` is NaN where a cell is blank or holds text; the texts are kept with their rows."""
+
+    values: Floats
+    text_rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    texts: list[str] = field(default_factory=list)
+    # Cells that name their own unit, and so are not in the column's.
+    own_units: dict[str, Ints] = field(default_factory=dict)
+
+
+def read_numbers(column: Column, target_unit: str | None = None) -> Numbers:
+    """Read the column and convert it. Without a stated unit it is taken to be in `target_unit` already."""
+    numbers = parse_numbers(column)
+    unit = stated_unit(column, column.unit, target_unit)
+    numbers.values = in_unit(numbers, unit, target_unit, column.place())
+    return numbers
+
+
+def stated_unit(column: Column, remark: str | None, target_unit: str | None) -> str | None:
+    """The unit in a header's remark. A remark such as "(lab)" is none, but "(lb/bbl)" must not be ignored."""
+    summary = column.grid.summary
+    if remark and (is_unit(remark) or remark == target_unit or any(sign in remark for sign in "/%°")):
+        return remark
+    if remark and target_unit:
+        summary.warn(
+            f"'{remark}' in {column.label} is not a known unit, so it is read as {target_unit}. See `units`."
+        )
+    return None
+
+
+def in_unit(
+    numbers: Numbers, unit: str | None, target: str | None, place: str, rows: Ints | None = None
+) -> Floats:
+    """The values of `rows` (default: all), converted."""
+    values = numbers.values if rows is None else numbers.values[rows]
+    try:
+        converted = convert(values, unit, target)
+        for own_unit, own_rows in numbers.own_units.items():
+            own = np.isin(np.arange(len(values)) if rows is None else rows, own_rows)
+            if own.any():
+                converted = np.where(own, convert(values, own_unit, target), converted)
+    except UnitError as error:
+        raise refuse(place, f"{error} If the label is wrong, set `units`.") from None
+    return converted
+
+
+def parse_numbers(column: Column) -> Numbers:
+    """Read the column as it stands, with no conversion."""
+    cells, grid = column.cells, column.grid
+    if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
+        # Through text, a 32-bit 0.3 stays 0.3 and does not cross an edge as 0.30000001.
+        exact = cells.cast(pa.string()) if cells.type == pa.float32() else cells
+        return _without_infinities(column, _floats(exact))
+    if grid.options.decimal != "," and grid.has_only_points:
+        try:
+            return _without_infinities(column, _floats(cells))
+        except pa.ArrowInvalid:
+            pass
+    return _parse_mixed(column)
+
+
+def _floats(cells: Any) -> Floats:
+    return np.asarray(cells.cast(pa.float64(), safe=False), dtype=np.float64)
+
+
+def _without_infinities(column: Column, values: Floats) -> Numbers:
+    unusable = ~np.isfinite(values)
+    if np.count_nonzero(unusable) == column.cells.null_count:
+        return Numbers(values)
+    rows = np.flatnonzero(unusable & np.asarray(column.cells.is_valid()))
+    return Numbers(np.where(unusable, np.nan, values), rows, as_text(column.cells.take(rows)).to_pylist())
+
+
+def _matches(text: Any, pattern: str) -> Any:
+    return np.asarray(pc.match_substring_regex(text, pattern), dtype=bool)
+
+
+def _parse_mixed(column: Column) -> Numbers:
+    text, summary = as_text(column.cells), column.grid.summary
+    plain = _matches(text, _PLAIN)
+    stored = column.numeric if column.numeric is not None else np.zeros(len(plain), dtype=bool)
+    mark: str | None = column.grid.options.decimal
+    doubtful = np.flatnonzero(~plain & ~stored)
+    if mark is None and _matches(text.take(doubtful), ",").any():
+        mark = _decimal_mark(column)
+    if mark == ",":
+        with_comma = _matches(text, _PLAIN_WITH_COMMA)
+        plain = with_comma | (plain & stored)
+        readable = pc.replace_substring(text, ",", ".")
+    else:
+        readable = text
+        if mark is None and not column.grid.has_only_points:
+            plain &= stored | ~_matches(text, _POINT_OR_THOUSANDS)
+    values = _floats(pc.if_else(plain, readable, None)).copy()
+    rest = np.flatnonzero((~plain & np.asarray(pc.not_equal(text, ""))) | np.isinf(values))
+    distinct, codes = distinct_texts(text.take(rest))
+    parsed = [parse_number(cell) if looks_numeric(cell) else None for cell in distinct]
+    if mark is None and any(number and number.is_ambiguous for number in parsed):
+        mark = _decimal_mark(column)
+    _, firsts = np.unique(codes, return_index=True)
+    meanings = [
+        _meaning(number, "." if stored[row] else mark, column, row) if number else np.nan
+        for number, row in zip(parsed, rest[firsts], strict=True)
+    ]
+    values[rest] = np.array(meanings, dtype=np.float64)[codes]
+    unusable = ~np.isfinite(values[rest])
+    values[rest[unusable]] = np.nan
+    summary.decimal = mark or summary.decimal
+    _note_bounds(column, distinct, parsed)
+    own_units = {
+        unit: rest[np.array([bool(number and number.unit == unit) for number in parsed])[codes]]
+        for unit in {number.unit for number in parsed if number and number.unit}
+    }
+    return Numbers(values, rest[unusable], [distinct[code] for code in codes[unusable]], own_units)
+
+
+def _note_bounds(column: Column, texts: list[str], numbers: list[TypedNumber | None]) -> None:
+    summary = column.grid.summary
+    bounded = {
+        number.bound[0]: text for text, number in zip(texts, numbers, strict=True) if number and number.bound
+    }
+    for bound, text in bounded.items():
+        if bound in "<≤":
+            summary.notes.append(f"Values such as '{text}' in {column.label} are read at their limit.")
+        else:
+            summary.warn(f"'{text}' in {column.label} is read at its limit; the true value is higher.")
+
+
+def _meaning(number: TypedNumber, mark: str | None, column: Column, row: int) -> float:
+    if mark in number.values:
+        return number.values[mark]
+    if not number.is_ambiguous:
+        return next(iter(number.values.values()))
+    raise refuse(
+        column.place(row),
+        f"'{column.text(row)}' could be {number.values['.']:g} or {number.values[',']:g}, "
+        "and no other number "
+        "settles it. Set `decimal: '.'` or `decimal: ','`.",
+    )
+
+
+def _decimal_mark(column: Column) -> str | None:
+    """The mark that the column's own numbers prove, or else the file's; None if they leave it open."""
+    grid = column.grid
+    marks = _marks_proved(column.cells, column.numeric)
+    if not marks:
+        marks = _file_marks(grid)
+    if marks:
+        return next(iter(marks)) if len(marks) == 1 else None
+    # Those who write 1.234 for a thousand also separate with semicolons.
+    has_comma = _matches(as_text(column.cells), r"^[-+<]?\d+,\d{3}\b").any()
+    return None if has_comma or grid.summary.separator == ";" else "."
+
+
+def _file_marks(grid: Grid) -> set[str]:
+    if grid.decimal_marks is None:
+        numeric: list[Any] = grid.numeric or [None] * len(grid.cells)
+        grid.decimal_marks = set().union(*map(_marks_proved, grid.cells, numeric))
+    return grid.decimal_marks
+
+
+def _marks_proved(cells: Any, stored: Any) -> set[str]:
+    if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
+        return set()
+    text = as_text(cells if stored is None else cells.filter(~stored))
+    return {mark for mark, pattern in _ONLY.items() if _matches(text, pattern).any()}

@@ -1,0 +1,135 @@
+"""What to read and how (a Source), and how it was understood (a FileSummary)."""
+
+import codecs
+import glob
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+import pandas as pd
+from pydantic import AfterValidator, BeforeValidator, field_validator
+
+from bnrisk.errors import closest
+from bnrisk.readers.validation import Schema
+
+DateOrder = Literal["day_first", "month_first", "year_first"]
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        zones = sorted(available_timezones())
+        cities = {zone.rpartition("/")[2]: zone for zone in zones}
+        meant = closest(name, zones, 0.8) or cities.get(closest(name, cities) or "")
+        advice = f"Did you mean '{meant}'?" if meant else "Write a name such as Europe/Rome or UTC."
+        raise ValueError(f"unknown time zone '{name}'. {advice}") from None
+    return name
+
+
+def as_list(value: Any) -> Any:
+    return [] if value is None else value if isinstance(value, list | tuple) else [value]
+
+
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
+
+
+class ReadOptions(Schema):
+    """Settles what a file leaves open. Everything is detected unless it is set."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: DateOrder | None = None
+    timezone: ZoneName | None = None
+    columns: dict[str, str] | list[str] = {}
+    units: dict[str, str] = {}
+    good_quality: Annotated[list[str], BeforeValidator(as_list)] = []
+    basis: Literal["mass", "volume"] | None = None
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _names_only(cls, columns: Any) -> Any:
+        if isinstance(columns, list):
+            columns = ["" if name is None else name for name in columns]
+        names = columns.values() if isinstance(columns, dict) else columns
+        if not isinstance(columns, dict | list) or not all(isinstance(name, str) for name in names):
+            raise ValueError("write every column's name, as [time, TI-1], or pairs, as {time: Zeitpunkt}.")
+        return columns
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            return name and "".encode(name).decode(name) + codecs.lookup(name).name
+        except (LookupError, UnicodeError):
+            raise ValueError(f"unknown encoding '{name}'. Usual ones are utf-8, cp1252 and utf-16.") from None
+
+    @field_validator("separator")
+    @classmethod
+    def _one_character(cls, text: str | None) -> str | None:
+        named = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+        if text is not None and (
+            len(text := named.get(text, text)) != 1 or not text.isascii() or text in '"\r\n'
+        ):
+            raise ValueError("a separator is one character, or one of: comma, semicolon, tab, space.")
+        return text
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file or DataFrame, under the name by which the user knows it."""
+
+    name: str
+    content: Path | pd.DataFrame
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+
+def find_sources(pattern: str, folder: Path, options: ReadOptions) -> list[Source]:
+    """The files that a path or glob names. A plain path is returned whether or not it exists."""
+    pattern = pattern.replace("\\", "/")
+    path = folder / Path(pattern).expanduser()
+    if path.is_file() or not any(char in pattern for char in "*?["):
+        return [Source(pattern, path, options)]
+    names = sorted(glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True))  # noqa: PTH207
+    # Excel leaves a ~$ lock file beside each open workbook.
+    return [
+        Source(Path(name).as_posix(), folder / name, options)
+        for name in names
+        if (folder / name).is_file() and not Path(name).name.startswith("~$")
+    ]
+
+
+@dataclass
+class FileSummary:
+    """How one file, or one sheet of it, was understood."""
+
+    file: str
+    role: str
+    sha256: str
+    container: str
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    layout: str | None = None
+    first_data_row: int | None = None
+    rows: int = 0
+    date_order: str | None = None
+    timezone: str | None = None
+    first: str | None = None
+    last: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet '{self.sheet}'" if self.sheet else self.file
+
+    def warn(self, text: str) -> None:
+        if (warning := f"{self.name}: {text}") not in self.warnings:
+            self.warnings.append(warning)

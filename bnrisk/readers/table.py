@@ -1,0 +1,329 @@
+"""A table with named fields, wherever on the sheet it starts."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from bnrisk.arrays import Bools, Floats
+from bnrisk.errors import Problems, closest, counted, hint, listing, refuse
+from bnrisk.readers.containers import open_sheets
+from bnrisk.readers.date_text import looks_like_clock, parse_stamp
+from bnrisk.readers.grid import Column, Grid, column_letter
+from bnrisk.readers.names import field_named, name_key, split_unit
+from bnrisk.readers.number_text import looks_numeric
+from bnrisk.readers.numbers import read_numbers
+from bnrisk.readers.readings import Quantity
+from bnrisk.readers.source import FileSummary, Source
+from bnrisk.readers.times import Times, read_times
+from bnrisk.units import is_unit
+
+_MOST_HEADER_ROWS = 4
+
+
+@dataclass(frozen=True)
+class Fields:
+    """What a kind of table holds. Each entry of `required` lists alternatives, of which one must be there."""
+
+    required: Sequence[Sequence[str]]
+    optional: Sequence[str] = ()
+    recognise: Callable[[str], str | None] = lambda header: None
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*(name for group in self.required for name in group), *self.optional]))
+
+
+@dataclass
+class Table:
+    grid: Grid
+    columns: dict[str, Column]
+    others: list[Column]
+    clock: Column | None = None
+
+    @property
+    def summary(self) -> FileSummary:
+        return self.grid.summary
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())).cells)
+
+    def texts(self, field: str) -> list[str]:
+        return self.columns[field].texts() if field in self.columns else [""] * len(self)
+
+    def times(self, fields: Sequence[str], zone: ZoneInfo, *, regular: bool = False) -> list[Times]:
+        pairs = [(self.columns[field], self.clock if field == "time" else None) for field in fields]
+        return read_times(pairs, zone, regular=regular)
+
+    def checked_numbers(self, field: str, quantity: Quantity, rows: Bools, problems: Problems) -> Floats:
+        """The field's numbers, where any text or impossible value among `rows` is a problem."""
+        column = self.columns[field]
+        numbers = read_numbers(column, quantity.unit)
+        doubt = self.describe_unit(field, quantity, numbers.values)
+        for row in numbers.text_rows[rows[numbers.text_rows]]:
+            problems.add(column.place(row), f"'{column.text(row)}' is not a number.")
+        for row in np.flatnonzero(quantity.impossible(numbers.values) & rows):
+            advice = f" The column's {doubt}" if doubt else ""
+            problems.add(column.place(row), f"'{column.text(row)}' is outside {quantity.limits}.{advice}")
+        return numbers.values
+
+    def describe_unit(self, field: str, quantity: Quantity, values: Floats) -> str | None:
+        label = self.columns[field].label
+        if quantity.unit:
+            self.summary.units.setdefault(label, f"{quantity.unit} (assumed)")
+        if doubt := quantity.other_unit(values):
+            self.summary.warn(f"{label}: {doubt}")
+        return doubt
+
+    def data_rows(self) -> Bools:
+        """The rows that are not blank, a repeated header, a comment or a note of a single cell."""
+        columns = [*self.columns.values(), *self.others]
+        filled = sum(column.filled().astype(int) for column in columns)
+        first = min(columns, key=lambda column: column.index)
+        is_comment = np.array([text.startswith(("# ", "//")) for text in first.texts()], dtype=bool)
+        is_header = np.logical_and.reduce(
+            [[text == column.header for text in column.texts()] for column in self.columns.values()]
+        )
+        is_data = (filled >= min(2, len(columns))) & ~is_comment & ~is_header
+        note_skipped(columns, ~is_data & (filled > 0) & ~is_header)
+        self.summary.rows = int(np.count_nonzero(is_data))
+        return np.asarray(is_data, dtype=bool)
+
+
+def open_tables(source: Source, role: str, fields: Fields) -> list[Table]:
+    return open_sheets(source, role, lambda grid: find_table(grid, fields))
+
+
+def is_data_cell(text: str) -> bool:
+    return looks_numeric(text) or parse_stamp(text) is not None
+
+
+def bare_unit(text: str) -> str | None:
+    """The unit in a cell that holds nothing else, bracketed or not."""
+    unit = text.strip("()[] ")
+    return unit if unit and is_unit(unit) else None
+
+
+def unit_set_for(grid: Grid, *names: str) -> str | None:
+    settings = {name_key(name): unit for name, unit in grid.options.units.items()}
+    return next((settings[key] for key in map(name_key, names) if key in settings), None)
+
+
+def renamed(grid: Grid, header: str, index: int) -> str | None:
+    """The name that the `columns` setting gives to this column, found by its header or its letter."""
+    setting = grid.options.columns
+    if not isinstance(setting, Mapping):
+        return None
+    keys = {name_key(header), name_key(split_unit(header)[0])} - {""}
+    return next(
+        (
+            name
+            for name, own in setting.items()
+            if name_key(own) in keys or own == f"column {column_letter(index)}"
+        ),
+        None,
+    )
+
+
+def check_renamed(grid: Grid, headers: Sequence[tuple[int, str]]) -> None:
+    if isinstance(grid.options.columns, Mapping):
+        found = {renamed(grid, header, index) for index, header in headers}
+        problems = Problems()
+        for name, header in grid.options.columns.items():
+            if name not in found:
+                known = [text for _, text in headers if text]
+                problems.add(
+                    grid.summary.name, f"has no column '{header}' to read as {name}. {hint(header, known)}"
+                )
+        problems.raise_any()
+
+
+def listed_names(grid: Grid, names: Sequence[str], first_row: int) -> list[str]:
+    """Names given in order, starting at the first column that holds data."""
+    rows = grid.head[first_row:]
+    left = next((index for index in range(len(grid.cells)) if any(row[index] for row in rows)), 0)
+    if left + len(names) > len(grid.cells):
+        raise refuse(
+            grid.summary.name, f"has {len(grid.cells) - left} columns, but `columns` names {len(names)}."
+        )
+    return ["" for _ in range(left)] + list(names) + ["" for _ in range(len(grid.cells) - left - len(names))]
+
+
+def check_overflow(grid: Grid, headers: Sequence[str], first_row: int) -> None:
+    """Numbers to the right of the last header mean that unquoted decimal commas have split the cells."""
+    named = max((index for index, header in enumerate(headers) if header), default=len(headers))
+    if (
+        grid.summary.separator != ","
+        or named + 1 >= len(grid.cells)
+        or isinstance(grid.options.columns, list)
+    ):
+        return
+    extra = grid.column(named + 1, first_row)
+    if (row := next((row for row, text in enumerate(extra.texts()) if is_data_cell(text)), None)) is not None:
+        raise refuse(
+            extra.place(row),
+            "the row has more cells than the header has names. If its numbers hold commas, "
+            "save the file with semicolons or quotation marks; otherwise name the columns with `columns`.",
+        )
+
+
+def note_skipped(columns: Sequence[Column], skipped: Bools) -> None:
+    rows = np.flatnonzero(skipped)
+    if not rows.size:
+        return
+    summary = columns[0].grid.summary
+    shown = [*rows[:20], *rows[20:][-20:]]
+    texts = {row: next(filter(None, (column.text(row) for column in columns)), "") for row in shown}
+    samples = (f"row {columns[0].row_number(row)} '{text[:40]}'" for row, text in texts.items())
+    summary.notes.append(f"{counted(len(rows), 'row')} without data skipped: {listing(samples, 3)}.")
+    for row, text in texts.items():
+        warn_if_cut_short(summary, text, columns[0].row_number(row))
+
+
+def warn_if_cut_short(summary: FileSummary, text: str, row_number: int) -> None:
+    notices = (
+        "resizetoshow",
+        "truncat",
+        "rowlimit",
+        "limitreached",
+        "limitexceeded",
+        "maximumnumberof",
+        "toomany",
+    )
+    if any(notice in name_key(text) for notice in notices):
+        summary.warn(
+            f"the export says that it was cut short (row {row_number}: '{text[:80]}'). Export it again."
+        )
+
+
+def find_table(grid: Grid, fields: Fields) -> Table:
+    def field_of(header: str, index: int) -> str | None:
+        name = renamed(grid, header, index)
+        if name is None and isinstance(grid.options.columns, Mapping):
+            taken = {field_named(name, fields.names) for name in grid.options.columns}
+            return None if (own := _field(header, fields)) in taken else own
+        return _field(name or header, fields)
+
+    headers, first_row = _find_header(grid, fields, field_of)
+    check_renamed(grid, list(enumerate(headers)))
+    check_overflow(grid, headers, first_row)
+    units, first_row = _unit_rows(grid, first_row, any(map(any, grid.head[:first_row])))
+    found: dict[str, list[Column]] = {}
+    others: list[Column] = []
+    for index, header in enumerate(headers):
+        field = field_of(header, index)
+        name, remark = split_unit(header)
+        unit = unit_set_for(grid, header, name, field or "") or units.get(index) or remark
+        column = grid.column(index, first_row, header, unit)
+        (found.setdefault(field, []) if field else others).append(column)
+    _check_required(grid, fields, found, headers)
+    clock = _take_clock(found.get("time", []))
+    table = Table(grid, {field: _only(field, columns) for field, columns in found.items()}, others, clock)
+    grid.summary.first_data_row = first_row + 1
+    grid.summary.columns = {column.label: field for field, column in table.columns.items()}
+    grid.summary.columns |= {clock.label: "time of day"} if clock else {}
+    grid.summary.units = {column.label: column.unit for column in table.columns.values() if column.unit}
+    if unused := [column.header for column in others if column.header]:
+        grid.summary.notes.append(f"Columns not used: {listing(unused)}.")
+    return table
+
+
+def _field(header: str, fields: Fields) -> str | None:
+    return (field_named(header, fields.names) or fields.recognise(header)) if header else None
+
+
+def _find_header(
+    grid: Grid, fields: Fields, field_of: Callable[[str, int], str | None]
+) -> tuple[list[str], int]:
+    """The column headers, and the row after them."""
+    rows = grid.head
+    first_data = next((at for at, row in enumerate(rows) if _holds_data(row)), len(rows))
+    if isinstance(grid.options.columns, list):
+        return listed_names(grid, grid.options.columns, first_data), first_data
+
+    def merit(at: int) -> tuple[int, int]:
+        named = {field_of(cell, index) for index, cell in enumerate(rows[at]) if cell} - {None}
+        return sum(bool(named.intersection(group)) for group in fields.required), len(named)
+
+    best = max(range(min(len(rows), 60)), key=merit, default=None)
+    if (
+        best is not None
+        and merit(best)[1]
+        and not (grid.options.columns and _holds_data(rows[best]) and best == first_data)
+    ):
+        return rows[best], best + 1
+    if first_data < len(rows) and not any(sum(map(bool, row)) > 1 for row in rows[:first_data]):
+        if grid.options.columns:
+            return [""] * len(grid.cells), first_data
+        expected = listing(group[0] for group in fields.required)
+        raise refuse(
+            grid.summary.name,
+            f"has no header row. Add one, or name the columns in order: `columns: [{expected}]`.",
+        )
+    fullest = max(
+        range(min(len(rows), first_data + 1)), key=lambda at: sum(map(bool, rows[at])), default=None
+    )
+    if fullest is None:
+        raise refuse(grid.summary.name, "is empty.")
+    return rows[fullest], fullest + 1
+
+
+def _holds_data(row: Sequence[str]) -> bool:
+    return sum(map(bool, row)) > 1 and any(map(is_data_cell, row))
+
+
+def _unit_rows(grid: Grid, first_row: int, has_header: bool) -> tuple[dict[int, str], int]:
+    """Step over unit and description rows: those with no number or date, where the rows below have some."""
+    units: dict[int, str] = {}
+    below = grid.head[first_row : first_row + _MOST_HEADER_ROWS] if has_header and not grid.names else []
+    skip = next((at for at, row in enumerate(below) if any(map(is_data_cell, row))), 0)
+    for at, row in enumerate(below[:skip]):
+        own = {index: unit for index, cell in enumerate(row) if (unit := bare_unit(cell))}
+        over_numbers = [index for index, cell in enumerate(below[skip]) if is_data_cell(cell)]
+        # A row of text that leaves the numeric columns blank is data, such as an item with nothing filled in.
+        if any(row) and not any(row[index] for index in over_numbers):
+            return units, first_row + at
+        units |= {index: unit for index, unit in own.items() if index in over_numbers}
+        units |= {
+            index: row[index] for index in over_numbers if own and index not in units and "/" in row[index]
+        }
+    return units, first_row + skip
+
+
+def _check_required(grid: Grid, fields: Fields, found: Mapping[str, object], headers: Sequence[str]) -> None:
+    problems = Problems()
+    present = [header for header in headers if header]
+    for group in fields.required:
+        if not any(name in found for name in group):
+            near = next(filter(None, (closest(name, present, 0.7) for name in group)), None)
+            advice = f"Did you mean '{near}'? " if near else f"Its columns are: {listing(present)}. "
+            problems.add(
+                grid.summary.name,
+                f"has no column for {' or '.join(group)}. {advice}"
+                f"Rename the column, or set `columns: {{{group[0]}: {near or 'ITS HEADER'}}}`.",
+            )
+    problems.raise_any()
+
+
+def _take_clock(columns: list[Column]) -> Column | None:
+    def samples(column: Column) -> Iterator[str]:
+        return filter(None, (row[column.index] for row in column.grid.head[column.first_row :]))
+
+    clock = next((column for column in columns if looks_like_clock(next(samples(column), ""))), None)
+    if clock is None or len(columns) < 2:
+        return None
+    columns[:] = [column for column in columns if column is not clock]
+    return clock
+
+
+def _only(field: str, columns: list[Column]) -> Column:
+    exact = [column for column in columns if name_key(split_unit(column.header)[0]) == name_key(field)]
+    if len(candidates := exact or columns) == 1:
+        return candidates[0]
+    raise refuse(
+        columns[0].grid.summary.name,
+        f"has several columns for {field}: "
+        f"{listing(f'{column_letter(own.index)} ({own.header})' for own in columns)}. "
+        f"Choose one with `columns: {{{field}: column {column_letter(columns[0].index)}}}`.",
+    )

@@ -1,0 +1,231 @@
+"""Columns of dates and times, turned into instants."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from bnrisk.arrays import Bools, Ints
+from bnrisk.errors import refuse
+from bnrisk.periods import DAY, FIRST_YEAR, HOUR, LAST_YEAR, SECOND, local_time, midnight
+from bnrisk.readers.date_order import day_number, decide_order
+from bnrisk.readers.date_text import Clock, Stamp, parse_clock, parse_stamp
+from bnrisk.readers.grid import Column
+from bnrisk.readers.number_text import parse_number
+from bnrisk.readers.source import DateOrder, FileSummary
+
+_UTC = ZoneInfo("UTC")
+_EARLIEST, _LATEST = midnight(date(FIRST_YEAR, 1, 1), _UTC), midnight(date(LAST_YEAR, 12, 31), _UTC)
+_NO_OFFSET = np.iinfo(np.int64).min
+_EXCEL_DAY_OF_1970 = 25569
+_MEANT_AS_DATE = re.compile(r"^\W?\d+[-/. ]+\w+\.?[-/. ]+\d+|^[\d.,:/ -]*\d[\d.,:/ -]*$|^#+$")
+
+
+@dataclass
+class Times:
+    """Instants by row. Rows with no date in them are not `known`."""
+
+    column: Column
+    instants: Ints
+    known: Bools
+    # When clocks go back a local time comes twice: `instants` has the first, and this much later is the
+    # second.
+    repeats: Ints | None = None
+
+    def of(self, rows: Ints | slice) -> Ints:
+        """The instants of one series' rows, with the repeated hour told apart by the order of the rows."""
+        instants = self.instants[rows]
+        if self.repeats is None or not (twice := np.flatnonzero(repeats := self.repeats[rows])).size:
+            return instants
+        instants = instants.copy()
+        if np.count_nonzero(np.diff(instants) < 0) > np.count_nonzero(np.diff(instants) > 0):
+            twice = twice[::-1]
+        nights = np.round((instants[twice] - instants[twice[0]]) / (30 * DAY))
+        for night in np.unique(nights):
+            own = twice[nights == night]
+            later = own[_second_pass(instants[own])]
+            instants[later] += repeats[later]
+        return instants
+
+
+def _second_pass(instants: Ints) -> Bools:
+    turns = np.flatnonzero(np.diff(instants) <= 0)
+    if len(turns) == 1:
+        return np.arange(len(instants)) > int(turns[0])
+    return np.asarray(pd.Series(instants).groupby(instants).cumcount() % 2 == 1)
+
+
+def stamp_from_number(text: str) -> Stamp | None:
+    """An Excel serial, a Unix time or 20230701: dates only where a date is expected."""
+    if re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6})?", text) and (
+        stamp := parse_stamp(f"{text[:8]} {text[8:] or '0000'}")
+    ):
+        return stamp
+    number = parse_number(text)
+    for value in number.values.values() if number and not number.unit else ():
+        if 15_000 <= value < 80_000:
+            seconds, offset = round((value - _EXCEL_DAY_OF_1970) * 86_400), None
+        elif 3e8 <= value < 4e9 or 3e11 <= value < 4e12:
+            seconds, offset = round(value if value < 4e9 else value / 1000), 0
+        else:
+            continue
+        day = date(1970, 1, 1) + timedelta(days=seconds // 86_400)
+        return Stamp((day.year, day.month, day.day), Clock(seconds % 86_400 * SECOND, offset))
+    return None
+
+
+def read_times(
+    columns: Sequence[tuple[Column, Column | None]], zone: ZoneInfo, *, regular: bool = False
+) -> list[Times]:
+    """Read all of a sheet's dates together, each with its column of clock times if it has one.
+
+    `regular` says that rows come at a steady pace, so that their spacing may settle the order of day
+    and month.
+    """
+    grid = columns[0][0].grid
+    zone = ZoneInfo(grid.options.timezone) if grid.options.timezone else zone
+    distinct = [_DistinctDates(dates, clocks) for dates, clocks in columns]
+    open_stamps = [
+        (own, at) for own in distinct for at, stamp in enumerate(own.stamps) if stamp and stamp.is_open
+    ]
+    order, reason = grid.options.date_order, "as set"
+    if open_stamps and order is None:
+        order, reason = decide_order(
+            [own.stamps[at] for own, at in open_stamps],  # type: ignore[misc]
+            lambda index: open_stamps[index][0].describe(open_stamps[index][1]),
+            regular=regular,
+        )
+    grid.summary.date_order = f"{str(order).replace('_', ' ')} ({reason})" if open_stamps else "unambiguous"
+    times = [own.times(order, zone) for own in distinct]
+    _record_span(grid.summary, times, zone)
+    return times
+
+
+def _record_span(summary: FileSummary, times: list[Times], zone: ZoneInfo) -> None:
+    known = [own.instants[own.known] for own in times if own.known.any()]
+    if known:
+        summary.first = f"{local_time(min(own.min() for own in known), zone):%Y-%m-%d %H:%M}"
+        summary.last = f"{local_time(max(own.max() for own in known), zone):%Y-%m-%d %H:%M}"
+
+
+class _DistinctDates:
+    """Each distinct text is parsed once, which is what makes a long file quick."""
+
+    def __init__(self, dates: Column, clocks: Column | None) -> None:
+        self.dates = dates
+        self.texts, self.codes = dates.distinct
+        self.iso = None if clocks else _parse_iso(self.texts)
+        self.stamps: list[Stamp | None] = []
+        if self.iso is None:
+            self.stamps = [parse_stamp(text) or stamp_from_number(text) for text in self.texts]
+        if clocks:
+            self._join(clocks)
+
+    def _join(self, clocks: Column) -> None:
+        clock_texts, clock_codes = clocks.distinct
+        pairs, self.codes = np.unique(
+            self.codes.astype(np.int64) * len(clock_texts) + clock_codes, return_inverse=True
+        )
+        days, times = np.divmod(pairs, len(clock_texts))
+        parsed = [_clock(text) for text in clock_texts]
+        self.texts = [
+            f"{self.texts[day]} {clock_texts[time]}".strip() for day, time in zip(days, times, strict=True)
+        ]
+        self.stamps = [
+            stamp._replace(clock=clock) if (stamp := self.stamps[day]) and (clock := parsed[time]) else None
+            for day, time in zip(days, times, strict=True)
+        ]
+
+    def describe(self, at: int) -> tuple[str, str]:
+        return self.dates.place(int(np.argmax(self.codes == at))), self.texts[at]
+
+    def _wall_clock(self, order: DateOrder | None) -> tuple[Ints, Ints, Bools]:
+        offsets = np.full(len(self.texts), _NO_OFFSET)
+        if self.iso is not None:
+            known = np.array([bool(text) for text in self.texts], dtype=bool)
+            return np.where(known, self.iso, 0), offsets, known
+        wall, known = np.zeros(len(self.texts), dtype=np.int64), np.zeros(len(self.texts), dtype=bool)
+        for at, stamp in enumerate(self.stamps):
+            day = day_number(stamp.numbers, order if stamp.is_open else None) if stamp else None
+            if stamp and day is not None:
+                wall[at], known[at] = day * DAY + stamp.clock.time, True
+                offsets[at] = _NO_OFFSET if stamp.clock.offset is None else stamp.clock.offset
+            elif stamp or (len(self.texts[at]) < 40 and _MEANT_AS_DATE.match(self.texts[at])):
+                place, text = self.describe(at)
+                as_read = f" with the {str(order).replace('_', ' ')}" if stamp and stamp.is_open else ""
+                raise refuse(
+                    place,
+                    f"'{text}' is not a date{as_read} from {FIRST_YEAR} to {LAST_YEAR}. "
+                    "Write it as 2023-07-31 or 2023-07-31 14:00.",
+                )
+        return wall, offsets, known
+
+    def times(self, order: DateOrder | None, zone: ZoneInfo) -> Times:
+        wall, offsets, known = self._wall_clock(order)
+        if (outside := known & ((wall < _EARLIEST) | (wall > _LATEST))).any():
+            place, text = self.describe(int(np.argmax(outside)))
+            raise refuse(place, f"'{text}' is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
+        summary = self.dates.grid.summary
+        if (
+            re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])", self.dates.header)
+            and not self.dates.grid.options.timezone
+        ):
+            stated = re.search(r"(?i)(?:utc|gmt) ?([-+]\d[\d:]*)", self.dates.header)
+            clock = parse_clock(f"00:00{stated[1] if stated else 'z'}")
+            offsets = np.where(offsets == _NO_OFFSET, clock.offset if clock else 0, offsets)  # type: ignore[arg-type]
+        is_local = offsets == _NO_OFFSET
+        summary.timezone = zone.key if (is_local & known).any() else "stated in the file"
+        first, second, skipped = _localise(wall, zone)
+        if (skipped := skipped & is_local & known & (wall % DAY != 0)).any():
+            summary.warn(
+                f"'{self.texts[int(np.argmax(skipped))]}' does not exist in {zone.key}, "
+                "where clocks went forward. "
+                "If this file keeps another zone's time, set its `timezone`."
+            )
+        instants = np.where(is_local, first, wall - np.where(is_local, 0, offsets))
+        repeats = np.where(is_local & known, second - first, 0)
+        return Times(
+            self.dates,
+            instants[self.codes],
+            known[self.codes],
+            repeats[self.codes] if repeats.any() else None,
+        )
+
+
+def _clock(text: str) -> Clock | None:
+    number = parse_number(text)
+    if number and 0 <= (fraction := min(number.values.values())) < 1 and not number.unit:
+        return Clock(round(fraction * 86_400) * SECOND)
+    stamp = parse_stamp(text)
+    return stamp.clock if stamp else parse_clock(text or "00:00")
+
+
+def _parse_iso(texts: list[str]) -> Ints | None:
+    try:
+        stamps = pa.array([text or None for text in texts], pa.string()).cast(pa.timestamp("us"))
+    except pa.ArrowInvalid:
+        return None
+    return np.asarray(stamps.cast(pa.int64()).fill_null(0), dtype=np.int64)
+
+
+def _localise(wall: Ints, zone: ZoneInfo) -> tuple[Ints, Ints, Bools]:
+    """The first and last instant at which the zone's clocks show each time, and the times that they skip."""
+    if zone.key == "UTC":
+        return wall, wall, np.zeros(len(wall), dtype=bool)
+    naive = pd.DatetimeIndex(wall.astype("datetime64[us]"))
+    summer, winter = (
+        naive.tz_localize(
+            zone, ambiguous=np.full(len(wall), is_summer), nonexistent=timedelta(microseconds=HOUR)
+        )
+        for is_summer in (True, False)
+    )
+    one, other = (
+        np.asarray(index.tz_convert(None), dtype="datetime64[us]").astype(np.int64)
+        for index in (summer, winter)
+    )
+    return np.minimum(one, other), np.maximum(one, other), np.asarray(summer.tz_localize(None) != naive)

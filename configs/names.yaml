@@ -1,0 +1,53 @@
+# Everyday names that the readers accept. Case, spacing, punctuation and accents do not matter,
+# and a unit may follow a name. For any other name, use `columns` in the plant file.
+columns:
+  time: [timestamp, date, datetime, date time, date and time, time stamp, ts, day, month, local time,
+         sample date, sample time, sampled, date sampled, start, start date, start time, from, valid from,
+         datum, zeit, uhrzeit, zeitstempel, datum zeit, horodatage, heure, date heure, data, ora, data ora,
+         fecha, hora, fecha hora, tijd, ip_trend_time]
+  tag: [tagname, tag id, tag no, pi tag, point, point name, name, sensor, signal, variable, messstelle]
+  value: [val, reading, pv, result, avg, average, wert, valeur, valore, valor, ip_trend_value]
+  quality: [status, quality flag, quality code, data quality, opc quality, flag, good, is good, questionable,
+            qualité, qualität, qualità, calidad, ip_trend_qstatus]
+  unit: [units, uom, eng units, engineering units, unit of measure, einheit, unité, unità, unidad]
+
+  sulphur: [sulfur, s, total sulphur, total sulfur, sulphur content, sulfur content, feed sulphur,
+            feed sulfur, wt% s, schwefel, soufre, zolfo, azufre, enxofre, zwavel]
+  tan: [total acid number, acid number, acidity, neutralisation number, neutralization number, feed tan,
+        säurezahl, indice d'acide, acidité, acidità, acidez]
+  temperature: [temp, temperatur, temperatura]
+  velocity: [flow velocity, fluid velocity, geschwindigkeit, vitesse, velocità, velocidad]
+  stream: [feed stream, stream name, sample point, strom, flux, corrente, corriente]
+  crude: [crude name, crude oil, grade, oil, assay, rohöl, brut, greggio, crudo]
+  share: [fraction, percent, percentage, pct, proportion, blend share, anteil, part, quota]
+  mass: [mass share, mass fraction, weight, weight share, weight fraction, wt, tonnes, tons]
+  volume: [volume share, volume fraction, vol, barrels, bbl]
+  density: [specific gravity, sg, dichte, densité, densità, densidad]
+  api_gravity: [api]
+
+  item: [id, item id, item no, equipment, equipment id, equipment no, equipment number, equipment tag, asset,
+         asset id, circuit, component, équipement, apparat, ausrüstung, apparecchiatura, equipo]
+  due: [due date, date due, due on, planned, planned date, scheduled, scheduled date, plan date, fällig,
+        échéance, prévu, scadenza, prevista]
+  done: [done date, date done, done on, completed, completed on, completed date, date completed,
+         completion date, performed, performed on, date performed, actual, actual date, inspected,
+         erledigt, réalisé, eseguita, realizada]
+  effectiveness: [inspection effectiveness]
+
+  material: [metallurgy, material of construction, moc, werkstoff, matériau, materiale]
+  description: [service, item name, name, beschreibung, descrizione, descripción]
+  base_pof_per_year: [base pof, pof, pof per year]
+  consequence: [cof, consequence category]
+  reference_life_days: [reference life]
+  remaining_days: [remaining life, remaining]
+  in_service: [in service date, commissioned, installed]
+  nominal_mm: [nominal, nominal thickness]
+  required_mm: [required, required thickness, t min]
+  corrosion_allowance_mm: [corrosion allowance]
+
+words:
+  # In a quality column. Any other word marks a bad reading.
+  good: [good, ok, g, valid, normal, good non-specific, good local override, gut, bon, bonne, buono, bueno]
+  # In the `done` column of an inspection log.
+  not_done: ["", "no", n, not done, not yet, open, pending, overdue, missed, deferred, postponed, outstanding,
+             n/a, nan, nat, none, "null", tbd]
