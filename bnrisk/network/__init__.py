@@ -1,0 +1,1 @@
+"""Bayesian networks: their YAML, their tables, and questions put to them."""

@@ -1,0 +1,112 @@
+"""Builds each node's CPT as an array whose axes are its parents, in order, and then itself."""
+
+import numpy as np
+
+from bnrisk.arrays import Floats, state_index
+from bnrisk.errors import Problems, listing
+from bnrisk.network.rates import RateSurface
+from bnrisk.network.schema import NetworkSpec, Row, Rules
+from bnrisk.network.structure import check_names
+from bnrisk.readers.validation import Place
+
+# Lets 0.333333 stand for a third, and nothing sloppier.
+_SUM_TOLERANCE = 1e-5
+
+
+def generated_cpt(spec: NetworkSpec, name: str, surface: RateSurface) -> Floats:
+    """Probability 1 on the state of the table's rate, read at each combination of the parents' states."""
+    node = spec.nodes[name]
+    points = np.meshgrid(*(spec.nodes[parent].read_at or [] for parent in node.parents), indexing="ij")
+    rates = surface.rate(
+        {parent: values.ravel() for parent, values in zip(node.parents, points, strict=True)}
+    )
+    states = state_index(surface.in_unit(rates, node.unit), node.edges or [])
+    return np.eye(len(node.states))[states].reshape(*points[0].shape, -1)
+
+
+def written_cpt(spec: NetworkSpec, name: str, place: Place, problems: Problems) -> Floats:
+    node = spec.nodes[name]
+    builder = _Builder(spec, name, problems)
+    if node.cpt and node.cpt.rules:
+        builder.add_rules(node.cpt.rules, lambda *rest: place("nodes", name, "cpt", "rules", *rest))
+    elif node.cpt:
+        for index, row in enumerate(node.cpt.table or []):
+            builder.add(row, place("nodes", name, "cpt", "table", index))
+    elif node.prior is not None:
+        builder.add(Row(p=node.prior), place("nodes", name, "prior"))
+    elif node.input and node.input.default is not None:
+        return np.asarray(np.eye(len(node.states))[state_index(node.input.default, node.edges or [])])
+    else:
+        return np.full(len(node.states), 1 / len(node.states))
+    return builder.finish(place("nodes", name, "cpt"))
+
+
+class _Builder:
+    def __init__(self, spec: NetworkSpec, name: str, problems: Problems) -> None:
+        self.name, self.problems, self.earlier_problems = name, problems, len(problems)
+        self.states = spec.nodes[name].states
+        self.parents = {parent: spec.nodes[parent].states for parent in spec.nodes[name].parents}
+        self.values = np.full([*map(len, self.parents.values()), len(self.states)], np.nan)
+
+    def add(self, row: Row, place: str) -> None:
+        """A parent that the row leaves out may be in any state; a state that it leaves out has
+        probability 0.
+        """
+        sound = check_names(row.p, self.states, f"a state of {self.name}", place, self.problems)
+        sound &= check_names(row.when, self.parents, f"a parent of {self.name}", place, self.problems)
+        for parent in row.when.keys() & self.parents.keys():
+            sound &= check_names(
+                row.when[parent], self.parents[parent], f"a state of {parent}", place, self.problems
+            )
+        total = sum(row.p.values())
+        if abs(total - 1) > _SUM_TOLERANCE:
+            self.problems.add(place, f"the probabilities of {self.name} sum to {total:.6g}, not 1.")
+        elif sound:
+            cells = np.ix_(
+                *(
+                    [states.index(own) for own in row.when.get(parent, states)]
+                    for parent, states in self.parents.items()
+                )
+            )
+            if not np.isnan(self.values[cells]).all():
+                self.problems.add(place, "an earlier row already covers this combination of parents.")
+            self.values[cells] = [row.p.get(state, 0) / total for state in self.states]
+
+    def add_rules(self, rules: Rules, place: Place) -> None:
+        named = [*rules.rows, *filter(None, [rules.columns])]
+        if not check_names(named, self.parents, f"a parent of {self.name}", place(), self.problems):
+            return
+        if rules.columns and not check_names(
+            rules.heading,
+            self.parents[rules.columns],
+            f"a state of {rules.columns}",
+            place("heading"),
+            self.problems,
+        ):
+            return
+        columns = [{rules.columns: [state]} for state in rules.heading] if rules.columns else [{}]
+        for label, outcomes in rules.cells.items():
+            states = [state.strip() for state in label.split(",")]
+            if len(states) != len(rules.rows):
+                self.problems.add(
+                    place("cells", label), f"a row is named by one state each of {listing(rules.rows)}."
+                )
+            elif len(outcomes) != len(columns):
+                self.problems.add(
+                    place("cells", label), f"has {len(outcomes)} cells for {len(columns)} columns."
+                )
+            else:
+                when = {parent: [state] for parent, state in zip(rules.rows, states, strict=True)}
+                for column, outcome in zip(columns, outcomes, strict=True):
+                    self.add(Row(when=when | column, p={outcome: 1}), place("cells", label))
+
+    def finish(self, place: str) -> Floats:
+        gaps = np.argwhere(np.isnan(self.values[..., 0]))
+        if len(gaps) and len(self.problems) == self.earlier_problems:
+            first = ", ".join(
+                f"{name}={states[at]}"
+                for (name, states), at in zip(self.parents.items(), gaps[0], strict=True)
+            )
+            more = f" and {len(gaps) - 1} more combinations" if len(gaps) > 1 else ""
+            self.problems.add(place, f"no row covers {first or 'this node'}{more}.")
+        return self.values

@@ -1,0 +1,47 @@
+"""One material's network as arrays: what the calculations work with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from bnrisk.arrays import Floats
+from bnrisk.network import bulk
+from bnrisk.network.cache import checked_cpts
+from bnrisk.network.rates import RateSurface
+from bnrisk.network.schema import Input, NetworkSpec
+from bnrisk.readers.readings import Quantity
+
+
+@dataclass(eq=False)
+class Model:
+    spec: NetworkSpec
+    stated_cpts: dict[str, Floats]
+    surface: RateSurface | None
+    selection: dict[str, str]
+    sha256: str
+    table_hashes: dict[str, str]
+    _conditionals: dict[tuple[str, ...], Floats] = field(default_factory=dict)
+
+    @cached_property
+    def cpts(self) -> dict[str, Floats]:
+        """The pgmpy model's own CPDs."""
+        return checked_cpts(self.spec, self.stated_cpts)
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        """By node."""
+        return {name: node.input for name, node in self.spec.nodes.items() if node.input}
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        """By input name."""
+        return self.spec.quantities()
+
+    @cached_property
+    def input_shape(self) -> tuple[int, ...]:
+        return tuple(len(self.spec.nodes[name].states) for name in self.inputs)
+
+    def conditional(self, target: str, given: Sequence[str]) -> Floats:
+        if (key := (target, *given)) not in self._conditionals:
+            self._conditionals[key] = bulk.conditional(self.spec, self.cpts, target, given)
+        return self._conditionals[key]

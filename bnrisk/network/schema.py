@@ -1,0 +1,131 @@
+"""The shape of a network file. docs/networks.md describes each key."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PlainValidator
+
+from bnrisk.readers.readings import Quantity
+from bnrisk.readers.source import as_list
+from bnrisk.readers.validation import Schema
+
+Names = Annotated[list[str], BeforeValidator(as_list)]
+Role = Literal["rate", "condition", "inspections", "consumed_life", "risk_index"]
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+def _number_or_above(value: Any) -> float:
+    try:
+        number = math.inf if value == "above" else float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if math.isnan(number):
+        raise ValueError(f"expected a number or `above`, found '{value}'.")
+    return number
+
+
+class Credited(Schema):
+    origin: Literal["published", "ours", "site"] = "site"
+    source: str = ""
+
+    @property
+    def credit(self) -> str:
+        return f"{self.origin}: {self.source}" if self.source else self.origin
+
+
+class Input(Schema):
+    """Ties a root node to a quantity in the plant's data."""
+
+    name: str
+    possible: tuple[float, float] = (-1e15, 1e15)
+    usual: tuple[float, float] | None = None
+    margin: Annotated[float, Field(ge=0)] = 0
+    default: float | None = None
+
+
+class Row(Schema):
+    when: dict[str, Names] = {}
+    p: dict[str, Probability]
+
+
+class Rules(Schema):
+    rows: Names
+    columns: str | None = None
+    heading: list[str] = []
+    cells: dict[str, Names]
+
+
+class Cpt(Credited):
+    table: list[Row] | None = None
+    rules: Rules | None = None
+
+
+class Weights(Credited):
+    values: dict[str, Annotated[float, Field(ge=0)]]
+
+
+class Node(Schema):
+    states: Annotated[list[str], Field(min_length=1)]
+    parents: Names = []
+    description: str = ""
+    note: str = ""
+    unit: str | None = None
+    edges: list[float] | None = None
+    read_at: list[Annotated[float, PlainValidator(_number_or_above)]] | None = None
+    input: Annotated[
+        Input | None, BeforeValidator(lambda own: {"name": own} if isinstance(own, str) else own)
+    ] = None
+    prior: dict[str, Probability] | None = None
+    cpt: Cpt | None = None
+    weights: Weights | None = None
+
+    def state_range(self, index: int) -> str:
+        """The values in a state, in words; empty if the node has no edges."""
+        if not self.edges:
+            return ""
+        if index == 0:
+            return f"≤ {self.edges[0]:g}"
+        if index == len(self.edges):
+            return f"> {self.edges[-1]:g}"
+        return f"{self.edges[index - 1]:g}–{self.edges[index]:g}"
+
+
+class Axis(Schema):
+    column: str
+    above_column: str | None = None
+    zero_up_to: float | None = None
+
+
+class Factor(Schema):
+    above: float
+    times: Annotated[float, Field(ge=0)]
+
+
+class RateTableSpec(Credited):
+    file: str
+    rate: str
+    axes: Annotated[dict[str, Axis], Field(min_length=1)]
+    factors: dict[str, Factor] = {}
+    select: dict[str, Annotated[dict[str, Names], BeforeValidator(lambda own: own or {})]] = {}
+
+
+class NetworkSpec(Schema):
+    name: str
+    description: str = ""
+    extends: str | None = None
+    evidence: Literal["joint", "separate"] = "joint"
+    roles: dict[Role, str] = {}
+    nodes: Annotated[dict[str, Node], Field(min_length=1)]
+    rate_table: RateTableSpec | None = None
+
+    def is_generated(self, name: str) -> bool:
+        """Whether the node's CPT comes from the rate table."""
+        return self.rate_table is not None and name == self.roles.get("rate") and self.nodes[name].cpt is None
+
+    def quantities(self) -> dict[str, Quantity]:
+        """What each input measures, by its name."""
+        return {
+            node.input.name: Quantity(node.unit, node.input.possible, node.input.usual)
+            for node in self.nodes.values()
+            if node.input
+        }

@@ -1,0 +1,114 @@
+"""Checks that a network's nodes, arcs and roles make sense together."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from math import prod
+
+from bnrisk.errors import Problems, hint, listing
+from bnrisk.network.schema import NetworkSpec, Node
+from bnrisk.readers.validation import Place
+
+MOST_CPT_CELLS = 5_000_000
+
+
+def ordered_nodes(spec: NetworkSpec) -> list[str]:
+    """Parents before children, with the inputs first."""
+    names = sorted(spec.nodes, key=lambda name: spec.nodes[name].input is None)
+    sorter: TopologicalSorter[str] = TopologicalSorter({name: [] for name in names})
+    for name in names:
+        sorter.add(name, *spec.nodes[name].parents)
+    return list(sorter.static_order())
+
+
+def check_names(
+    names: Iterable[str], known: Collection[str], what: str, place: str, problems: Problems
+) -> bool:
+    unknown = [name for name in names if name not in known]
+    for name in unknown:
+        problems.add(place, f"'{name}' is not {what}. {hint(name, known)}")
+    return not unknown
+
+
+def check_structure(spec: NetworkSpec, place: Place, problems: Problems) -> None:
+    for name, node in spec.nodes.items():
+        _check_node(spec, name, node, place, problems)
+    try:
+        ordered_nodes(spec)
+    except CycleError as error:
+        cycle = error.args[1]
+        problems.add(place("nodes", cycle[1], "parents"), f"the arcs form a cycle: {' -> '.join(cycle)}.")
+    inputs = Counter(node.input.name for node in spec.nodes.values() if node.input)
+    if repeated := [name for name, count in inputs.items() if count > 1]:
+        problems.add(place("nodes"), f"more than one node takes the input {listing(repeated)}.")
+    _check_roles(spec, place, problems)
+    _check_rate_table(spec, place, problems)
+
+
+def _check_node(spec: NetworkSpec, name: str, node: Node, place: Place, problems: Problems) -> None:
+    def report(key: str, cause: str) -> None:
+        problems.add(place("nodes", name, key), cause)
+
+    count = len(node.states)
+    for key, names in (("states", node.states), ("parents", node.parents)):
+        if repeated := [own for own, times in Counter(names).items() if times > 1]:
+            report(key, f"{listing(repeated)} stands twice.")
+    known_parents = check_names(node.parents, spec.nodes, "a node", place("nodes", name, "parents"), problems)
+    if known_parents and count * prod(len(spec.nodes[own].states) for own in node.parents) > MOST_CPT_CELLS:
+        report("parents", f"the CPT would have more than the limit of {MOST_CPT_CELLS:,} cells.")
+    if node.edges is not None and len(node.edges) != count - 1:
+        report("edges", f"{count} states need {count - 1} edges, not {len(node.edges)}.")
+    if node.edges and any(low >= high for low, high in pairwise(node.edges)):
+        report("edges", "edges must rise from each to the next.")
+    if node.read_at is not None and len(node.read_at) != count:
+        report("read_at", f"{count} states need {count} values, not {len(node.read_at)}.")
+    if node.input and (node.parents or node.edges is None):
+        report("input", "a node with an input needs `edges` and no parents.")
+    if node.prior is not None and (node.parents or node.cpt):
+        report("prior", "a prior is for a node with no parents and no `cpt`.")
+    if node.parents and node.cpt is None and not spec.is_generated(name):
+        report("parents", "a node with parents needs a `cpt`.")
+    if node.cpt and (node.cpt.table is None) == (node.cpt.rules is None):
+        report("cpt", "give either `table` or `rules`.")
+    if node.weights:
+        where = place("nodes", name, "weights")
+        is_known = check_names(node.weights.values, node.states, f"a state of {name}", where, problems)
+        if is_known and (missing := [state for state in node.states if state not in node.weights.values]):
+            problems.add(where, f"no weight for {listing(missing)}.")
+
+
+def _check_roles(spec: NetworkSpec, place: Place, problems: Problems) -> None:
+    for role, name in spec.roles.items():
+        where = place("roles", role)
+        if not check_names([name], spec.nodes, "a node", where, problems):
+            continue
+        node = spec.nodes[name]
+        if role in ("condition", "inspections") and (node.parents or node.input or node.edges is None):
+            problems.add(
+                where, f"{name} needs `edges` in per cent, no parents and no input to play this role."
+            )
+        if role in ("consumed_life", "risk_index") and node.weights is None:
+            problems.add(where, f"{name} needs `weights` to play this role.")
+
+
+def _check_rate_table(spec: NetworkSpec, place: Place, problems: Problems) -> None:
+    if spec.rate_table is None:
+        return
+    used = [*spec.rate_table.axes, *spec.rate_table.factors]
+    inputs = [name for name, node in spec.nodes.items() if node.input]
+    if not check_names(used, inputs, "a node with an input", place("rate_table"), problems):
+        return
+    if (name := spec.roles.get("rate")) not in spec.nodes or name is None:
+        problems.add(place("rate_table"), "a rate table needs a node under `roles.rate`.")
+    elif spec.is_generated(name):
+        if set(spec.nodes[name].parents) != set(used) or spec.nodes[name].edges is None:
+            problems.add(
+                place("nodes", name),
+                f"{name} needs `edges`, and the rate table's nodes as parents: {listing(used)}.",
+            )
+        for parent in used:
+            if spec.nodes[parent].read_at is None:
+                problems.add(
+                    place("nodes", parent), "needs `read_at`: where the rate table is read for each state."
+                )

@@ -1,0 +1,75 @@
+# The half that every damage mechanism shares: corrosion rate -> consumed life -> risk index.
+# A mechanism's network extends this file and gives CorrosionRate its parents and a rate table.
+#
+# "The Milazzo paper" is the study of the Milazzo refinery that extends Ancione et al. (2023).
+name: life_and_risk
+description: From a corrosion rate, the item's condition and its inspections to consumed life and risk.
+
+roles:
+  rate: CorrosionRate
+  condition: InitialCondition
+  inspections: Inspections
+  consumed_life: ConsumedLife
+  risk_index: RiskIndex
+
+nodes:
+  CorrosionRate:
+    unit: mm/y
+    states: [Very_Low, Low, Med_Low, Medium, Med_High, High, Very_High, Highest]
+    edges: [0.075, 0.15, 0.25, 0.35, 0.5, 1, 1.5]
+    note: States and edges are published (the Milazzo paper, Table 1).
+
+  InitialCondition:
+    description: Share of the reference life left at the start of the quarter.
+    unit: "%"
+    states: [Critical, Pre_Critical, Warning, Normal]
+    edges: [2, 5, 10]
+    note: States and edges are published (the Milazzo paper, Table 2).
+
+  Inspections:
+    description: Share of the inspections due that were performed.
+    unit: "%"
+    states: [S3, S2, S1]
+    edges: [50, 80]
+    note: States and edges are published (the Milazzo paper, Table 2).
+
+  ConsumedLife:
+    states: [Low, Normal, High, Very_High, Intolerable]
+    parents: [CorrosionRate, InitialCondition]
+    cpt:
+      origin: published
+      source: The Milazzo paper, Table 3.
+      rules:
+        rows: InitialCondition
+        columns: CorrosionRate
+        heading:        [Very_Low, Low,    Med_Low,   Medium,      Med_High,    High,        Very_High,   Highest]
+        cells:
+          Normal:       [Low,      Normal, Normal,    High,        High,        Very_High,   Very_High,   Very_High]
+          Warning:      [Normal,   Normal, High,      High,        Very_High,   Very_High,   Very_High,   Very_High]
+          Pre_Critical: [Normal,   Normal, High,      High,        Very_High,   Intolerable, Intolerable, Intolerable]
+          Critical:     [High,     High,   Very_High, Intolerable, Intolerable, Intolerable, Intolerable, Intolerable]
+    weights:
+      origin: ours
+      source: >-
+        Days of life used per day. For an item in normal condition, each state's highest rate over that
+        of Normal (0.075, 0.25, 0.5 and 1.5 over 0.25 mm/y); 10 is a plain choice.
+      values: {Low: 0.3, Normal: 1, High: 2, Very_High: 6, Intolerable: 10}
+
+  RiskIndex:
+    states: [Low, Medium_Low, Medium, Medium_High, High]
+    parents: [ConsumedLife, Inspections]
+    cpt:
+      origin: published
+      source: The Milazzo paper, Table 4.
+      rules:
+        rows: Inspections
+        columns: ConsumedLife
+        heading: [Low,        Normal,     High,        Very_High,   Intolerable]
+        cells:
+          S1:    [Low,        Low,        Medium,      Medium_High, High]
+          S2:    [Low,        Medium_Low, Medium,      Medium_High, High]
+          S3:    [Medium_Low, Medium,     Medium_High, High,        High]
+    weights:
+      origin: published
+      source: The Milazzo paper, Table 2.
+      values: {Low: 0.25, Medium_Low: 0.35, Medium: 0.5, Medium_High: 0.65, High: 1}
