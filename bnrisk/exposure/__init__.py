@@ -1,0 +1,1 @@
+"""From readings to shares of time and table loss."""

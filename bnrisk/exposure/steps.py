@@ -1,0 +1,79 @@
+"""A quantity that holds each value until the next."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bnrisk.arrays import Floats, Ints
+from bnrisk.files import sha256
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """`values[i]` holds from `edges[i]` to `edges[i + 1]`, and is NaN where nothing is known."""
+
+    edges: Ints
+    values: Floats
+
+    @classmethod
+    def constant(cls, value: float, start: int, end: int) -> "Steps":
+        return cls(np.array([start, end], dtype=np.int64), np.array([value], dtype=np.float64))
+
+    @classmethod
+    def held(cls, times: Ints, values: Floats, longest: int) -> "Steps":
+        """Hold each of the sorted readings until the next, for at most `longest`.
+
+        Equal neighbours become one.
+        """
+        if not times.size:
+            return cls.constant(np.nan, 0, 1)
+        gaps = np.flatnonzero(np.diff(times) > longest)
+        end = times[-1] + longest
+        if gaps.size:
+            times, values = (
+                np.insert(times, gaps + 1, times[gaps] + longest),
+                np.insert(values, gaps + 1, np.nan),
+            )
+        unknown = np.isnan(values)
+        changes = np.concatenate([[True], (values[1:] != values[:-1]) & ~(unknown[1:] & unknown[:-1])])
+        return cls(np.append(times[changes], end), values[changes])
+
+    def between(self, start: int, end: int) -> "Steps":
+        """The same quantity from `start` to `end` exactly, unknown where this one does not reach."""
+        if start == self.edges[0] and end == self.edges[-1]:
+            return self
+        first = int(np.searchsorted(self.edges, start, side="right"))
+        last = int(np.searchsorted(self.edges, end, side="left"))
+        edges = np.concatenate([[start], self.edges[first:last], [end]])
+        values = self.values[max(first - 1, 0) : last]
+        if first == 0 or last == len(self.edges):
+            values = np.concatenate([[np.nan] * (first == 0), values, [np.nan] * (last == len(self.edges))])
+        return Steps(edges, values)
+
+    def at(self, instants: Ints) -> Floats:
+        """The values at instants that lie within the edges."""
+        return self.values[np.searchsorted(self.edges, instants, side="right") - 1]
+
+    @cached_property
+    def coverage(self) -> float:
+        unknown = np.flatnonzero(np.isnan(self.values))
+        return 1 - int((self.edges[unknown + 1] - self.edges[unknown]).sum()) / int(
+            self.edges[-1] - self.edges[0]
+        )
+
+    def to_bytes(self) -> bytes:
+        """The first edge, each step's length, then the values: little-endian, 8 bytes each."""
+        lengths = self.edges.astype("<i8")
+        lengths[1:] -= self.edges[:-1]
+        return lengths.tobytes() + self.values.astype("<f8", copy=False).tobytes()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Steps":
+        count = len(content) // 16
+        edges = np.cumsum(np.frombuffer(content, dtype="<i8", count=count + 1))
+        return cls(edges, np.frombuffer(content, dtype="<f8", offset=8 * (count + 1)))
+
+    @cached_property
+    def sha256(self) -> str:
+        return sha256(self.to_bytes())

@@ -1,0 +1,1 @@
+"""The ledger: every result ever recorded, and the readings behind it."""

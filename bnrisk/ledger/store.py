@@ -1,0 +1,127 @@
+"""Reads and adds the ledger's rows, inside one transaction."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import pyarrow as pa
+from sqlalchemy import Connection, func, select
+
+from bnrisk.errors import InputError, refuse
+from bnrisk.exposure.steps import Steps
+from bnrisk.ledger.schema import results, runs, series
+from bnrisk.results import ItemResult, Revision
+from bnrisk.version import __version__
+
+_ROWS_PER_INSERT = 500
+
+
+def _dump(document: Any) -> str:
+    return json.dumps(document, allow_nan=False, separators=(",", ":"))
+
+
+class Store:
+    def __init__(self, connection: Connection, name: str) -> None:
+        self._connection, self.name = connection, name
+        self._codec = pa.Codec("zstd", compression_level=1)
+        self.now = datetime.now(UTC).isoformat(timespec="seconds")
+
+    def _damaged(self, part: str) -> InputError:
+        return refuse(self.name, f"the ledger is damaged: {part} cannot be read. Restore it from a backup.")
+
+    def plants(self) -> list[str]:
+        return list(self._connection.scalars(select(runs.c.plant).distinct()))
+
+    def periods(self, plant: str) -> list[str]:
+        return sorted(
+            self._connection.scalars(select(results.c.period).where(results.c.plant == plant).distinct())
+        )
+
+    def last_run(self, plant: str) -> dict[str, Any]:
+        query = select(runs.c.document).where(runs.c.plant == plant).order_by(runs.c.id.desc()).limit(1)
+        try:
+            return dict(json.loads(self._connection.scalar(query) or "{}"))
+        except ValueError:
+            raise self._damaged("the last run") from None
+
+    def revisions(self, plant: str, *, current_only: bool) -> list[Revision]:
+        query = (
+            select(
+                results.c.period,
+                results.c.revision,
+                runs.c.recorded_at,
+                results.c.reason,
+                results.c.document,
+                results.c.item,
+            )
+            .join(runs)
+            .where(results.c.plant == plant)
+            .order_by(results.c.period, results.c.item, results.c.revision)
+        )
+        if current_only:
+            same = results.alias()
+            newest = select(func.max(same.c.revision)).where(
+                *(same.c[key] == results.c[key] for key in ("plant", "item", "period"))
+            )
+            query = query.where(results.c.revision == newest.scalar_subquery())
+        found = []
+        for period, revision, recorded_at, reason, document, item in self._connection.execute(query):
+            try:
+                found.append(
+                    Revision(period, revision, recorded_at, reason, ItemResult(**json.loads(document)))
+                )
+            except (ValueError, TypeError):
+                raise self._damaged(f"the result of {item} in {period}") from None
+        return found
+
+    def steps(self, sha256: str) -> Steps:
+        row = self._connection.execute(
+            select(series.c.size, series.c.zstd).where(series.c.sha256 == sha256)
+        ).first()
+        try:
+            steps = row and Steps.from_bytes(self._codec.decompress(row.zstd, row.size, asbytes=True))
+        except (OSError, ValueError, pa.ArrowException):
+            steps = None
+        if not steps or steps.sha256 != sha256:
+            raise self._damaged(f"the series {sha256[:12]}")
+        return steps
+
+    def add_run(self, plant: str, document: Mapping[str, Any], revisions: Sequence[Revision]) -> None:
+        row = {"plant": plant, "recorded_at": self.now, "version": __version__, "document": _dump(document)}
+        run = self._connection.execute(runs.insert().returning(runs.c.id), row).scalar_one()
+        for start in range(0, len(revisions), _ROWS_PER_INSERT):
+            rows = [
+                {
+                    "plant": plant,
+                    "item": own.result.id,
+                    "period": own.period,
+                    "revision": own.revision,
+                    "run": run,
+                    "reason": own.reason,
+                    "consumed_days": own.result.consumed_days,
+                    "remaining_days": own.result.remaining_days,
+                    "matrix_cell": own.result.matrix_cell,
+                    "document": _dump(own.result.to_dict()),
+                }
+                for own in revisions[start : start + _ROWS_PER_INSERT]
+            ]
+            self._connection.execute(results.insert(), rows)
+
+    def add_series(self, all_steps: Iterable[Steps]) -> None:
+        """Each series is kept once, however many items and revisions use it."""
+        pending = list({steps.sha256: steps for steps in all_steps}.values())
+        for start in range(0, len(pending), _ROWS_PER_INSERT):
+            batch = pending[start : start + _ROWS_PER_INSERT]
+            kept = set(
+                self._connection.scalars(
+                    select(series.c.sha256).where(series.c.sha256.in_([own.sha256 for own in batch]))
+                )
+            )
+            contents = {own.sha256: own.to_bytes() for own in batch if own.sha256 not in kept}
+            rows = [
+                {"sha256": sha256, "size": len(content), "zstd": self._codec.compress(content, asbytes=True)}
+                for sha256, content in contents.items()
+            ]
+            if rows:
+                self._connection.execute(series.insert(), rows)

@@ -1,0 +1,1 @@
+"""The plant file: its items, its rules and its data."""

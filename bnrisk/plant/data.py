@@ -1,0 +1,223 @@
+"""Reads a plant's data files, and finds each item's evidence in them."""
+
+import numpy as np
+
+from bnrisk.errors import Problems, closest, hint, listing
+from bnrisk.exposure.steps import Steps
+from bnrisk.exposure.traces import Record, Trace
+from bnrisk.periods import Quarter
+from bnrisk.plant.item import Item
+from bnrisk.plant.load import Plant
+from bnrisk.readers.crudes import Assays, read_assays
+from bnrisk.readers.feed import Feed, read_feed
+from bnrisk.readers.historian import Channel, Historian, read_historian
+from bnrisk.readers.inspections import InspectionLog, read_inspections
+from bnrisk.readers.names import id_key
+from bnrisk.readers.readings import Readings
+from bnrisk.readers.source import FileSummary
+from bnrisk.risk.account import Evidence
+from bnrisk.risk.inspections import count_inspections
+from bnrisk.units import UnitError, convert
+
+_NO_READINGS = Readings(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=object))
+
+
+class PlantData:
+    """Whatever is wrong is added to the plant's `problems`; `warnings` are doubts that stop nothing."""
+
+    def __init__(self, plant: Plant, *, exports_may_be_gone: bool) -> None:
+        self.plant, self.warnings = plant, list[str]()
+        self.historian, self.feed, self.assays, self.log = Historian(), Feed(), Assays(), InspectionLog()
+        self.missing_tags = Problems()
+        self._records: dict[object, Record] = {}
+        self._feed_is_whole = self._read(exports_may_be_gone)
+        self.records = {item.id: self._item_records(item) for item in plant.items}
+        self._inspection_files = {file.file: file.sha256 for file in self.log.files}
+        self.warnings += [warning for file in self.files for warning in file.warnings]
+        self._check_log()
+
+    @property
+    def files(self) -> list[FileSummary]:
+        return [
+            *self.plant.files,
+            *self.historian.files,
+            *self.feed.files,
+            *self.assays.files,
+            *self.log.files,
+        ]
+
+    @property
+    def span(self) -> tuple[int, int] | None:
+        """The first and last process reading; for a plant with no process data, those of the feed."""
+        if "process" in self.plant.sources:
+            return self.historian.span
+        times = [int(time) for own in self.feed.readings.values() for time in own.times]
+        return (min(times), max(times)) if times else None
+
+    def _read(self, exports_may_be_gone: bool) -> bool:
+        """Read every file, and say whether the feed is all there to be checked against."""
+        plant, problems = self.plant, self.plant.problems
+        sources, zone = plant.sources, plant.rules.zone
+        for role, place, pattern in plant.unmatched:
+            if exports_may_be_gone and role in ("process", "feed", "inspections"):
+                self.warnings.append(f"{place}: no file matches '{pattern}'.")
+            else:
+                problems.add(place, f"no file matches '{pattern}'. Paths start from the plant file's folder.")
+        channels = {
+            Channel(tag, item.model.quantities[name])
+            for item in plant.items
+            for name, tag in item.tags.items()
+        }
+        self._process_is_whole = False
+        with problems.gathering():
+            self.historian = read_historian(sources.get("process", []), channels, zone)
+            self._process_is_whole = True
+        with problems.gathering():
+            self.log = read_inspections(sources.get("inspections", []), zone)
+        if sources.get("thickness"):
+            self.warnings.append(
+                "`data.thickness` is not read: this version assesses items from process data alone."
+            )
+        with problems.gathering():
+            if plant.quantities:
+                self.assays = read_assays(sources.get("crudes", []), plant.quantities)
+                self.feed = read_feed(sources.get("feed", []), plant.quantities, self.assays, zone)
+            return (
+                "feed" not in sources
+                or bool(self.feed.readings)
+                or not (exports_may_be_gone or plant.unmatched)
+            )
+        return False
+
+    def _item_records(self, item: Item) -> dict[str, Record]:
+        """The record behind each measured input. The other inputs take their design value or default."""
+        records = {}
+        untagged = [own for own in item.model.inputs.values() if own.name not in item.tags]
+        fed = [own.name for own in untagged if any(name == own.name for _, name in self.feed.readings)]
+        stream = self._stream(item, fed)
+        for own in item.model.inputs.values():
+            name = own.name
+            if name in item.tags:
+                records[name] = self._tag_record(item, name)
+            elif (stream, name) in self.feed.readings or (
+                not self._feed_is_whole and name not in item.design and own.default is None
+            ):
+                records[name] = self._feed_record(item, stream or "", name)
+            elif (
+                name not in item.design
+                and own.default is None
+                and stream is not None
+                and not item.lost_inputs
+            ):
+                self.plant.problems.add(
+                    item.place,
+                    f"{item.id} has no source for {name}. Give it a tag under `tags`, a column in the feed, "
+                    "or a value under `design`.",
+                )
+        return records
+
+    def _stream(self, item: Item, fed: list[str]) -> str | None:
+        """The key of the item's feed stream, or None if that is in doubt."""
+        streams = self.feed.streams
+        named = [name for name in streams.values() if name]
+        if item.stream is not None:
+            if id_key(item.stream) in streams or not self._feed_is_whole:
+                return id_key(item.stream)
+            advice = hint(item.stream, named) if named else "The feed has no `stream` column."
+            self.plant.problems.add(item.place, f"the feed has no stream '{item.stream}'. {advice}")
+            return None
+        if "" in streams or len(streams) <= 1 or not fed:
+            return "" if "" in streams else next(iter(streams), "")
+        self.plant.problems.add(
+            item.place, f"{item.id} needs a `stream`, as the feed has several: {listing(named)}."
+        )
+        return None
+
+    def _tag_record(self, item: Item, name: str) -> Record:
+        channel, rules = Channel(item.tags[name], item.model.quantities[name]), self.plant.rules
+        if channel not in self._records:
+            readings, doubt = self.historian.readings.get(channel), None
+            if "process" not in self.plant.sources:
+                self.plant.problems.add(
+                    item.place, f"the tag '{channel.tag}' needs a file under `data.process`."
+                )
+            elif readings is None and self._process_is_whole:
+                doubt = f"The tag '{channel.tag}' is not in the process data."
+                if self.historian.files:
+                    self.missing_tags.add(
+                        item.place,
+                        f"the tag '{channel.tag}' is not in the process data. {self._tag_hint(channel.tag)}",
+                    )
+            self._records[channel] = Record(
+                "tag",
+                channel.tag,
+                channel.quantity.unit,
+                readings or _NO_READINGS,
+                rules.settings,
+                rules.zone,
+                doubt,
+            )
+        return self._records[channel]
+
+    def _tag_hint(self, tag: str) -> str:
+        if len(self.missing_tags) > 50:
+            return ""
+        unnamed = [note for file in self.historian.files for note in file.notes if "no header" in note]
+        return (
+            unnamed[0]
+            if unnamed and not closest(tag, self.historian.tags)
+            else hint(tag, self.historian.tags)
+        )
+
+    def _feed_record(self, item: Item, stream: str, name: str) -> Record:
+        unit, rules = item.model.quantities[name].unit, self.plant.rules
+        if (key := (stream, name, unit)) not in self._records:
+            readings = self.feed.readings.get((stream, name), _NO_READINGS)
+            try:
+                values = convert(readings.values, self.plant.quantities[name].unit, unit)
+            except UnitError as error:
+                self.plant.problems.add(item.place, f"the networks disagree on the unit of {name}: {error}")
+                values = readings.values
+            label = (
+                f"the {self.feed.streams[stream]} feed's {name}"
+                if self.feed.streams.get(stream)
+                else f"the feed's {name}"
+            )
+            own = Readings(readings.times, values, readings.reasons, readings.files)
+            self._records[key] = Record("feed", label, unit, own, rules.settings, rules.zone)
+        return self._records[key]
+
+    def _check_log(self) -> None:
+        ids = {id_key(item.id): item.id for item in self.plant.items}
+        strays = (
+            [own for key, own in self.log.places.items() if key not in ids] if not self.plant.problems else []
+        )
+        for name, place in strays[:20]:
+            meant = closest(name, ids.values())
+            self.warnings.append(
+                f"{place}: '{name}' matches no item." + (f" Did you mean '{meant}'?" if meant else "")
+            )
+        if strays[20:]:
+            self.warnings.append(
+                f"More ids in the inspection log match no item: {listing(name for name, _ in strays[20:])}."
+            )
+
+    def evidence(self, item: Item, quarter: Quarter) -> Evidence:
+        start, end = quarter.bounds(self.plant.rules.zone)
+        records = self.records[item.id]
+        traces = {
+            name: records[name].trace(start, end)
+            if name in records
+            else unmeasured_trace(item, name, start, end)
+            for name in item.model.quantities
+        }
+        count = count_inspections(self.log.by_item.get(id_key(item.id), []), start, end)
+        return Evidence(traces, count, self._inspection_files)
+
+
+def unmeasured_trace(item: Item, name: str, start: int, end: int) -> Trace:
+    unit = item.model.quantities[name].unit
+    if name in item.design:
+        return Trace("design", name, unit, Steps.constant(item.design[name], start, end))
+    default = next(own.default for own in item.model.inputs.values() if own.name == name)
+    return Trace("default", name, unit, Steps.constant(np.nan if default is None else default, start, end))

@@ -1,0 +1,60 @@
+"""An item and an operating window, with every name resolved and every number in the network's units."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from bnrisk.network.model import Model
+from bnrisk.risk.matrix import Consequence
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    id: str
+    description: str
+    material: str | None
+    model: Model
+    stream: str | None
+    # These two are by input name.
+    tags: dict[str, str]
+    design: dict[str, float]
+    reference_life_days: float
+    remaining_days: float
+    remaining_as_of: date | None
+    base_pof_per_year: float | None
+    consequence: Consequence | None
+    in_service: date | None
+    allowance_mm: float | None
+    place: str
+    # Some tag or design value was refused, so a missing source has already been explained.
+    lost_inputs: bool = False
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """The settings behind a result that the result does not itself show."""
+        stated = {
+            "selection": self.model.selection,
+            "design": self.design,
+            "remaining_days": self.remaining_days,
+            "remaining_as_of": self.remaining_as_of and str(self.remaining_as_of),
+            "reference_life_days": self.reference_life_days,
+            "base_pof_per_year": self.base_pof_per_year,
+            "consequence": self.consequence and (self.consequence.value or self.consequence.category),
+            "in_service": self.in_service and str(self.in_service),
+            "corrosion_allowance_mm": self.allowance_mm,
+        }
+        return {key: value for key, value in stated.items() if value not in (None, {})}
+
+
+@dataclass(frozen=True)
+class Window:
+    """Limits on a tag, or on a property of a feed stream."""
+
+    id: str
+    level: str
+    tag: str | None
+    feed: str | None
+    stream: str | None
+    low: float | None
+    high: float | None

@@ -1,0 +1,164 @@
+"""Reads a plant file, and everything it names except the data."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from bnrisk.errors import InputError, Problems, hint
+from bnrisk.files import StrPath, content_hash, shipped
+from bnrisk.plant.item import Item, Window
+from bnrisk.plant.items import ItemBuilder, without_blanks
+from bnrisk.plant.register import read_register
+from bnrisk.plant.schema import ROLES, DataEntry, ItemDefaults, PlantSpec
+from bnrisk.plant.windows import build_windows
+from bnrisk.readers.readings import Quantity
+from bnrisk.readers.source import FileSummary, ReadOptions, Source, as_list, find_sources
+from bnrisk.readers.validation import Place, validate
+from bnrisk.readers.yaml_file import Document, read_yaml
+from bnrisk.risk.account import Rules
+from bnrisk.risk.matrix import RiskMatrix
+from bnrisk.settings import Settings, shipped_defaults
+
+PlantInput = StrPath | Mapping[str, Any]
+DataInput = Mapping[str, Any]
+
+
+@dataclass
+class Plant:
+    """`problems` holds what is wrong with the plant file; with any, the rest is fit only for finding more."""
+
+    name: str
+    stated_id: str | None
+    folder: Path
+    rules: Rules
+    document: Document
+    problems: Problems
+    items: list[Item] = field(default_factory=list)
+    windows: list[Window] = field(default_factory=list)
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    sources: dict[str, list[Source]] = field(default_factory=dict)
+    # Patterns that match no file, as (role, place, pattern). That is only right once old exports are deleted.
+    unmatched: list[tuple[str, str, str]] = field(default_factory=list)
+    files: list[FileSummary] = field(default_factory=list)
+
+    @property
+    def id(self) -> str:
+        """What the ledger knows the plant by."""
+        return self.stated_id or self.name
+
+    @property
+    def rules_hash(self) -> str:
+        matrix = self.rules.matrix.model_dump(exclude={"levels"})
+        return content_hash([self.rules.settings.model_dump(), matrix, self.rules.zone.key])
+
+
+def load_plant(plant: PlantInput, data: DataInput | None = None) -> Plant:
+    """`data` takes the place of the plant file's entries of the same names, and may hold DataFrames."""
+    if isinstance(plant, Mapping):
+        document, folder = Document("plant", dict(plant)), Path.cwd()
+    else:
+        path = Path(plant) / "plant.yaml" if Path(plant).is_dir() else Path(plant)
+        document, folder = read_yaml(path, path.name if path.exists() else str(path)), path.absolute().parent
+    problems = Problems(document.problems)
+    spec = validate(PlantSpec, without_blanks(document.data), document.place, problems)
+    if spec is None:
+        raise InputError(*problems)
+    rules = Rules(
+        _settings(spec, document, problems),
+        _matrix(spec, document, folder, problems),
+        ZoneInfo(spec.timezone),
+    )
+    loaded = Plant(spec.name or Path(document.name).stem, spec.id, folder, rules, document, problems)
+    for role in (data or {}).keys() - set(ROLES):
+        problems.add("data", f"unknown key '{role}'. {hint(role, ROLES)}")
+    for role in ROLES:
+        if data and role in data:
+            loaded.sources[role] = _sources(loaded, role, data[role], Path.cwd(), lambda *_: "data")
+        elif (entry := getattr(spec.data, role)) is not None:
+            loaded.sources[role] = _sources(
+                loaded, role, entry, folder, partial(document.place, "data", role)
+            )
+    builder = ItemBuilder(folder, _defaults(spec, document, problems), rules.matrix, problems)
+    earlier = len(problems)
+    with problems.gathering():
+        loaded.items += filter(
+            None, (builder.build(typed, place) for typed, place in _typed_items(loaded, spec))
+        )
+    if not loaded.items and len(problems) == earlier:
+        problems.add(
+            document.place("items"),
+            "there are no items. List at least one under `items`, with `id` and `material`.",
+        )
+    loaded.quantities = builder.quantities
+    loaded.windows = build_windows(
+        spec.iows, loaded.items, builder.quantities, partial(document.place, "iows"), problems
+    )
+    return loaded
+
+
+def _settings(spec: PlantSpec, document: Document, problems: Problems) -> Settings:
+    defaults = shipped_defaults()["settings"]
+    own = validate(Settings, defaults | spec.settings, partial(document.place, "settings"), problems)
+    return own or Settings(**defaults)
+
+
+def _matrix(spec: PlantSpec, document: Document, folder: Path, problems: Problems) -> RiskMatrix:
+    defaults = read_yaml(shipped("configs", "risk_matrix.yaml")).data
+    with problems.gathering():
+        changes, place = spec.matrix or {}, partial(document.place, "matrix")
+        if isinstance(changes, str | os.PathLike):
+            own = read_yaml(folder / changes)
+            problems.extend(own.problems)
+            changes, place = own.data, partial(own.place)
+        if matrix := validate(
+            RiskMatrix, defaults | changes if isinstance(changes, dict) else changes, place, problems
+        ):
+            return matrix
+    return RiskMatrix(**defaults)
+
+
+def _defaults(spec: PlantSpec, document: Document, problems: Problems) -> dict[str, Any]:
+    own = validate(ItemDefaults, without_blanks(spec.defaults), partial(document.place, "defaults"), problems)
+    return dict(shipped_defaults()["item"]) | (own.model_dump(exclude_unset=True) if own else {})
+
+
+def _sources(plant: Plant, role: str, typed: Any, folder: Path, place: Place) -> list[Source]:
+    sources = []
+    for index, entry in enumerate(as_list(typed)):
+        own_place = partial(place, index) if isinstance(typed, list) else place
+        stated = dict(without_blanks(entry)) if isinstance(entry, Mapping) else {"path": entry}
+        if isinstance(frame := stated.get("path"), pd.DataFrame):
+            stated["path"] = f"{role} DataFrame" + (f" {index + 1}" if index else "")
+        elif isinstance(frame, os.PathLike):
+            stated["path"] = os.fspath(frame)
+        if (checked := validate(DataEntry, stated, own_place, plant.problems)) is None:
+            continue
+        options: ReadOptions = checked
+        found = (
+            [Source(checked.path, frame, options)]
+            if isinstance(frame, pd.DataFrame)
+            else find_sources(checked.path, folder, options)
+        )
+        if not found:
+            plant.unmatched.append((role, own_place(), checked.path))
+        sources += found
+    return sources
+
+
+def _typed_items(plant: Plant, spec: PlantSpec) -> Iterator[tuple[Any, Place]]:
+    place = partial(plant.document.place, "items")
+    if isinstance(spec.items, list | tuple):
+        yield from ((typed, partial(place, index)) for index, typed in enumerate(spec.items))
+    elif isinstance(spec.items, Mapping) and "path" not in spec.items:
+        plant.problems.add(
+            place(), "expected a list, with a dash before each item, or the path of a register."
+        )
+    elif spec.items is not None:
+        for source in _sources(plant, "items", spec.items, plant.folder, place):
+            yield from read_register(source, plant.files, plant.problems)

@@ -1,0 +1,98 @@
+"""The shape of a plant file. docs/plant-file.md describes each key."""
+
+from datetime import date, datetime
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StringConstraints
+
+from bnrisk.periods import FIRST_YEAR, LAST_YEAR
+from bnrisk.readers.date_order import day_number
+from bnrisk.readers.date_text import parse_stamp
+from bnrisk.readers.number_text import parse_measure
+from bnrisk.readers.source import ReadOptions, ZoneName
+from bnrisk.readers.validation import Schema
+
+ROLES = ("process", "feed", "crudes", "inspections", "thickness")
+
+
+def _date(value: Any) -> date:
+    stamp = parse_stamp(str(value.date() if isinstance(value, datetime) else value))
+    if stamp is None or stamp.is_open or day_number(stamp.numbers, None) is None:
+        raise ValueError(f"expected a date written as 2023-07-31; found '{value}'.")
+    if not FIRST_YEAR <= stamp.numbers[0] <= LAST_YEAR:
+        raise ValueError(f"'{value}' is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
+    return date(*stamp.numbers)
+
+
+def _measured_in(unit: str | None) -> BeforeValidator:
+    return BeforeValidator(partial(parse_measure, unit=unit))
+
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Day = Annotated[date, BeforeValidator(_date)]
+Length = Annotated[float, Field(gt=0), _measured_in("mm")]
+
+
+class DataEntry(ReadOptions):
+    path: Annotated[str, StringConstraints(min_length=1)]
+
+
+class ItemDefaults(Schema):
+    """The keys of an item that the plant file may also set for all of them."""
+
+    material: Name | None = None
+    network: Name | None = None
+    options: dict[str, str] = {}
+    rate_table: str | None = None
+    weights: dict[str, dict[str, Annotated[float, Field(ge=0)]]] = {}
+    stream: Name | None = None
+    tags: dict[str, Name | None] = {}
+    design: dict[str, str | None] = {}
+    reference_life_days: Annotated[float, Field(gt=0), _measured_in("days")] | None = None
+    remaining_days: Annotated[float, _measured_in("days")] | None = None
+    remaining_as_of: Day | None = None
+    base_pof_per_year: Annotated[float, Field(gt=0, le=1), _measured_in(None)] | None = None
+    consequence: Name | None = None
+    in_service: Day | None = None
+    nominal_mm: Length | None = None
+    required_mm: Length | None = None
+    corrosion_allowance_mm: Length | None = None
+
+
+class ItemSpec(ItemDefaults):
+    id: Name
+    description: str = ""
+
+
+class WindowSpec(Schema):
+    id: Name
+    description: str = ""
+    tag: Name | None = None
+    feed: Name | None = None
+    stream: Name | None = None
+    level: Literal["critical", "standard", "informational"] = "standard"
+    high: str | None = None
+    low: str | None = None
+
+
+class DataSpec(Schema):
+    process: Any = None
+    feed: Any = None
+    crudes: Any = None
+    inspections: Any = None
+    thickness: Any = None
+
+
+class PlantSpec(Schema):
+    """The top level only. Each part is checked on its own, so that one fault hides no other."""
+
+    name: Name | None = None
+    id: Name | None = None
+    timezone: ZoneName = "UTC"
+    data: DataSpec = Field(default_factory=DataSpec)
+    defaults: dict[str, Any] = {}
+    settings: dict[str, Any] = {}
+    matrix: Any = None
+    items: Any = None
+    iows: list[Any] = []

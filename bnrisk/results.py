@@ -1,0 +1,129 @@
+"""What an update gives back. The field names are the JSON keys."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+_NESTED = ("states", "life_used_by", "wall", "provenance")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ItemResult:
+    """One item in one quarter. docs/reference.md describes each field."""
+
+    id: str
+    description: str = ""
+    material: str | None = None
+    network: str
+    assessed: bool
+    status: Literal["assessed", "not_assessed", "skipped"]
+    coverage: float
+    days: int
+    opening_days: float
+    consumed_days: float
+    remaining_days: float
+    reference_life_days: float
+    charged: bool = True
+    out_of_life: bool = False
+    risk_index: float | None = None
+    table_rate_mm_y: float | None = None
+    table_loss_mm: float | None = None
+    base_pof_per_year: float | None = None
+    pof_per_year: float | None = None
+    consequence_category: str | None = None
+    consequence: float | None = None
+    risk_per_year: float | None = None
+    base_matrix_cell: str | None = None
+    matrix_cell: str | None = None
+    risk_level: str | None = None
+    states: dict[str, dict[str, float]] = field(default_factory=dict)
+    life_used_by: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    wall: dict[str, Any] | None = None
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def _row(self) -> dict[str, Any]:
+        row = {key: value for key, value in vars(self).items() if key not in _NESTED}
+        traced = {
+            key: self.provenance.get(key)
+            for key in ("revision", "version", "inputs_sha256", "network_sha256")
+        }
+        return row | {"warnings": " | ".join(self.warnings)} | traced
+
+
+@dataclass(frozen=True)
+class PeriodResult:
+    """One quarter, with its items in the plant file's order."""
+
+    period: str
+    days: int
+    items: list[ItemResult]
+    _severity: Callable[[ItemResult], Any] = field(repr=False, compare=False)
+
+    def worst_first(self) -> list[ItemResult]:
+        return sorted(self.items, key=self._severity, reverse=True)
+
+    def item(self, item_id: str) -> ItemResult:
+        return {item.id: item for item in self.items}[item_id]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"period": self.period, "days": self.days, "items": [item.to_dict() for item in self.items]}
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame([{"period": self.period} | item._row() for item in self.items])
+
+
+@dataclass(frozen=True)
+class Revision:
+    """One result as it was recorded, and why it was."""
+
+    period: str
+    revision: int
+    recorded_at: str
+    reason: str
+    result: ItemResult
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"result": self.result.to_dict()}
+
+
+@dataclass(frozen=True)
+class PlantResult:
+    """Quarters in order.
+
+    `revisions` holds what an update revised, or with `history(revisions=True)` all records.
+    """
+
+    plant: str
+    periods: list[PeriodResult]
+    warnings: list[str] = field(default_factory=list)
+    revisions: list[Revision] = field(default_factory=list)
+    # The quarter before the first of `periods`, if the ledger has it.
+    previous: PeriodResult | None = None
+    reports: list[Path] = field(default_factory=list)
+
+    @property
+    def all_assessed(self) -> bool:
+        """False if some item could not be assessed. A quarter that nobody asked for does not count."""
+        return all(item.status != "not_assessed" for period in self.periods for item in period.items)
+
+    def period(self, name: str) -> PeriodResult:
+        return {period.period: period for period in self.periods}[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "plant": self.plant,
+            "periods": [period.to_dict() for period in self.periods],
+            "warnings": self.warnings,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per item and quarter."""
+        rows = [{"period": period.period} | item._row() for period in self.periods for item in period.items]
+        return pd.DataFrame(rows, columns=None if rows else ["period", "id"])

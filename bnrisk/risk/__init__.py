@@ -1,0 +1,1 @@
+"""From exposure to consumed life, a risk index and a place on the matrix."""

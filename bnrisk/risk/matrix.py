@@ -1,0 +1,103 @@
+"""The risk matrix: five categories of probability by five of consequence."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, PositiveFloat, StringConstraints, model_validator
+
+from bnrisk.errors import hint
+from bnrisk.readers.number_text import parse_number
+from bnrisk.readers.validation import Schema
+
+CONSEQUENCES = "ABCDE"
+PROBABILITIES = "12345"
+
+
+def _four_rising(limits: list[float]) -> list[float]:
+    if len(limits) != 4 or any(low >= high for low, high in pairwise(limits)):
+        raise ValueError("give four limits, each above the last.")
+    return limits
+
+
+_Limits = Annotated[list[PositiveFloat], AfterValidator(_four_rising)]
+
+
+@dataclass(frozen=True)
+class Consequence:
+    category: str
+    value: float | None = None
+
+
+def _category(value: float, limits: list[float]) -> int:
+    # Rounding keeps 0.25 × 0.01224 in the category whose limit is 0.00306.
+    return bisect_left(limits, float(f"{value:.12g}"))
+
+
+def _position(value: float, limits: list[float]) -> float:
+    """On a log scale that gives each category a width of 1, from 0 to 5; the open ends span a decade."""
+    bounds = [math.log10(limit) for limit in (limits[0] / 10, *limits, limits[-1] * 10)]
+    logarithm = min(max(math.log10(value) if value > 0 else -math.inf, bounds[0]), bounds[-1])
+    index = _category(value, limits)
+    return index + (logarithm - bounds[index]) / (bounds[index + 1] - bounds[index])
+
+
+class RiskMatrix(Schema):
+    pof_limits_per_year: _Limits
+    consequence_unit: str
+    consequence_limits: dict[str, _Limits]
+    levels: Annotated[
+        dict[str, Annotated[str, StringConstraints(pattern=r"^#[0-9a-fA-F]{6}$")]], Field(min_length=1)
+    ]
+    cells: dict[str, list[str]]
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> "RiskMatrix":
+        if self.consequence_unit not in self.consequence_limits:
+            unit = self.consequence_unit
+            raise ValueError(
+                f"`consequence_limits` has none in '{unit}'. {hint(unit, self.consequence_limits)}"
+            )
+        if sorted(self.cells) != list(PROBABILITIES) or any(len(row) != 5 for row in self.cells.values()):
+            raise ValueError("`cells` needs the rows 1 to 5, each with five levels.")
+        for level in {level for row in self.cells.values() for level in row} - self.levels.keys():
+            raise ValueError(f"'{level}' in `cells` is not one of `levels`. {hint(level, self.levels)}")
+        return self
+
+    @property
+    def limits(self) -> list[float]:
+        return self.consequence_limits[self.consequence_unit]
+
+    def consequence(self, typed: str) -> Consequence:
+        if (letter := typed.strip().upper()) in list(CONSEQUENCES):
+            return Consequence(letter)
+        unit = self.consequence_unit
+        number = parse_number(typed.removeprefix("$") if unit == "USD" else typed)
+        in_unit = number and (number.unit or unit).casefold().replace("²", "2") == unit.casefold()
+        if number is None or not in_unit or (number.is_ambiguous and "," in typed):
+            raise ValueError(
+                f"expected a category from A to E, or a plain number in {unit}; found '{typed}'."
+            )
+        if not 0 < (value := next(iter(number.values.values()))) < math.inf:
+            raise ValueError(f"a consequence must be above zero; found '{typed}'.")
+        return Consequence(CONSEQUENCES[_category(value, self.limits)], value)
+
+    def cell(self, pof_per_year: float, category: str) -> str:
+        return PROBABILITIES[_category(pof_per_year, self.pof_limits_per_year)] + category
+
+    def level(self, cell: str) -> str:
+        return self.cells[cell[0]][CONSEQUENCES.index(cell[1])]
+
+    def height(self, pof_per_year: float) -> float:
+        return _position(pof_per_year, self.pof_limits_per_year)
+
+    def across(self, consequence: float) -> float:
+        return _position(consequence, self.limits)
+
+    def typical(self, consequence: Consequence) -> float:
+        """The stated consequence, or else the middle of its category; for ranking only."""
+        bounds = [self.limits[0] / 10, *self.limits, self.limits[-1] * 10]
+        index = CONSEQUENCES.index(consequence.category)
+        return consequence.value or math.sqrt(bounds[index] * bounds[index + 1])

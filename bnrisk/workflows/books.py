@@ -1,0 +1,60 @@
+"""A plant's place in the ledger, and its results arranged by quarter."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+
+from bnrisk.errors import listing, refuse
+from bnrisk.files import StrPath
+from bnrisk.ledger.store import Store
+from bnrisk.periods import Quarter
+from bnrisk.plant.load import Plant
+from bnrisk.results import ItemResult, PeriodResult
+from bnrisk.risk.ranking import severity
+
+Books = dict[str, dict[Quarter, ItemResult]]
+
+
+def out_folder(plant: Plant, out: StrPath | None) -> Path:
+    return plant.folder / "results" if out is None else Path(out)
+
+
+def check_identity(plant: Plant, store: Store) -> None:
+    """A renamed plant must not start afresh with all of its life given back."""
+    others = store.plants()
+    if others and plant.id not in others and plant.stated_id is None:
+        raise refuse(
+            store.name,
+            f"the ledger holds {listing(map(repr, others))}, not '{plant.name}'. If the plant was renamed, "
+            "add "
+            f"`id: {others[0]}` to the plant file. If it is another plant, give it its own --out, "
+            "or a new `id`.",
+        )
+
+
+def read_books(plant: Plant, store: Store) -> Books:
+    """Each item's current results, by id and quarter."""
+    check_identity(plant, store)
+    books: Books = defaultdict(dict)
+    for own in store.revisions(plant.id, current_only=True):
+        books[own.result.id][Quarter.parse(own.period)] = own.result
+    return dict(books)
+
+
+def by_period(
+    plant: Plant, books: Mapping[str, Mapping[Quarter, ItemResult]], quarters: Iterable[Quarter] | None = None
+) -> list[PeriodResult]:
+    """Items come in the plant file's order, followed by any that it no longer lists."""
+    ids = [own for own in dict.fromkeys([*(item.id for item in plant.items), *books]) if own in books]
+    return [
+        PeriodResult(
+            str(quarter),
+            quarter.days,
+            [books[own][quarter] for own in ids if quarter in books[own]],
+            partial(severity, plant.rules.matrix),
+        )
+        for quarter in (
+            sorted({quarter for book in books.values() for quarter in book}) if quarters is None else quarters
+        )
+    ]

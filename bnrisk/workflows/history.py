@@ -1,0 +1,32 @@
+"""The ledger's results, read back."""
+
+from bnrisk.errors import refuse
+from bnrisk.files import StrPath
+from bnrisk.ledger.connection import Ledger
+from bnrisk.plant.load import PlantInput, load_plant
+from bnrisk.results import PlantResult
+from bnrisk.workflows.books import by_period, out_folder, read_books
+
+
+def history(
+    plant: PlantInput, *, out: StrPath | None = None, ledger: StrPath | None = None, revisions: bool = False
+) -> PlantResult:
+    """The current result of every item and quarter; with `revisions`, the superseded ones as well.
+
+    No data file is read, and nothing is written.
+    """
+    loaded = load_plant(plant)
+    loaded.problems.raise_any()
+    books = Ledger(ledger, out_folder(loaded, out))
+    with books.transaction(write=False) as store:
+        if store is None or not (current := read_books(loaded, store)):
+            raise refuse(
+                books.name,
+                f"there are no results for '{loaded.id}' yet. Run `bnrisk update` first, or check --out.",
+            )
+        return PlantResult(
+            loaded.name,
+            by_period(loaded, current),
+            store.last_run(loaded.id).get("warnings", []),
+            store.revisions(loaded.id, current_only=False) if revisions else [],
+        )

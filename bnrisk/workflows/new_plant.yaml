@@ -1,0 +1,40 @@
+# Fill in the sheets beside this file, describe your items below, then run:
+#   bnrisk check plant.yaml     to see how everything was understood
+#   bnrisk update plant.yaml    to assess each quarter and write the report
+#
+# Paths start from this file's folder. Bare numbers are °C, wt%, mg KOH/g and mm; 510 °F works too.
+
+name: My unit
+timezone: UTC                      # the clock that your exports use, such as Europe/Rome
+
+data:                              # each a path, a pattern such as exports/*.csv, or a list; CSV or Excel
+  process: process.csv             # time,TAG,TAG,...  or  tag,time,value
+  feed: feed.csv                   # date,sulphur,tan  or, with assays in crudes.csv,  date,crude,share
+  crudes: crudes.csv
+  inspections: inspections.csv     # leave `done` blank until it is done
+
+items:                             # or the path of a register with these fields as columns
+  - id: E-101
+    material: carbon_steel         # or 1.25Cr, 5Cr, 7Cr, 9Cr, 12Cr, 321, 316L, 317L, ...
+    tags: {temperature: TI-101}    # the column in process.csv
+
+    # Design conditions stand in when a sensor fails. Without them, the item is then not assessed.
+    # design: {temperature: 266, sulphur: 3.3, tan: 0.3}
+
+    # From your own risk study. Without both, the item gets no place on the matrix.
+    # base_pof_per_year: 0.005
+    # consequence: D               # A to E, or a number in USD
+
+    # An item starts with all of its reference life, unless you say how much was left, and when.
+    # reference_life_days: 3650
+    # remaining_days: 2000
+    # remaining_as_of: 2023-07-01
+
+    # With these, you are warned when table loss would use up the wall first.
+    # in_service: 2014-01-01
+    # nominal_mm: 12.7
+    # required_mm: 6.0
+
+# Operating limits, drawn on the report's trends.
+# iows:
+#   - {id: IOW-1, tag: TI-101, level: standard, high: 254}

@@ -1,0 +1,30 @@
+"""The first step of `update` and `check`: the plant, its data, and the quarters already recorded."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from bnrisk.files import StrPath
+from bnrisk.ledger.connection import Ledger
+from bnrisk.periods import Quarter
+from bnrisk.plant.data import PlantData
+from bnrisk.plant.load import Plant
+from bnrisk.workflows.books import check_identity, out_folder
+
+
+@dataclass(frozen=True)
+class Reading:
+    data: PlantData
+    out: Path
+    ledger: Ledger
+    recorded: list[Quarter]
+
+
+def read_everything(plant: Plant, out: StrPath | None, ledger: StrPath | None) -> Reading:
+    """Nothing is written, and what is wrong is left in the plant's `problems`."""
+    folder = out_folder(plant, out)
+    books, recorded = Ledger(ledger, folder), []
+    with plant.problems.gathering(), books.transaction(write=False) as store:
+        if store:
+            check_identity(plant, store)
+            recorded = [Quarter.parse(period) for period in store.periods(plant.id)]
+    return Reading(PlantData(plant, exports_may_be_gone=bool(recorded)), folder, books, recorded)

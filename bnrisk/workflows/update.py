@@ -1,0 +1,99 @@
+"""The quarterly update."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+from bnrisk.errors import InputError, listing
+from bnrisk.files import StrPath
+from bnrisk.periods import parse_periods
+from bnrisk.plant.load import DataInput, PlantInput, load_plant
+from bnrisk.results import PlantResult
+from bnrisk.workflows.books import by_period, read_books
+from bnrisk.workflows.chain import Chain
+from bnrisk.workflows.quarters import choose_quarters
+from bnrisk.workflows.reading import read_everything
+from bnrisk.workflows.recall import Recall
+
+Progress = Callable[[str, int, int], None]
+
+
+def update(
+    plant: PlantInput,
+    period: str | None = None,
+    *,
+    out: StrPath | None = None,
+    ledger: StrPath | None = None,
+    report: bool = True,
+    data: DataInput | None = None,
+    allow_lower_coverage: bool = False,
+    progress: Progress | None = None,
+) -> PlantResult:
+    """Assess each item in each quarter, record the results in the ledger, and write the reports.
+
+    `plant` is a plant file, or a dict of the same shape. `period` is "2023Q3" or "2023Q1..2023Q4", and
+    defaults to every quarter that the process data cover. `data` replaces entries of the plant's `data`,
+    and may hold DataFrames. `progress` is called with a stage's name, the steps done and their number.
+
+    Raises InputError, with nothing written, if any input is wrong.
+    """
+    tell = progress or (lambda stage, done, total: None)
+    tell("Reading files", 0, 1)
+    loaded = load_plant(plant, data)
+    with loaded.problems.gathering():
+        if period is not None:
+            parse_periods(period)
+    read = read_everything(loaded, out, ledger)
+    if loaded.problems:
+        raise InputError(*loaded.problems, *read.data.missing_tags)
+    quarters = choose_quarters(period, read.data.span, read.recorded, loaded.rules.zone)
+    with read.ledger.transaction(write=True) as store:
+        assert store is not None
+        stored = read_books(loaded, store)
+        recall = Recall(read.data, lru_cache(maxsize=256)(store.steps), allow_lower_coverage)
+        chain, books = Chain(loaded, recall, quarters, store.now), {}
+        for done, item in enumerate(loaded.items):
+            tell("Assessing items", done, len(loaded.items))
+            books[item.id] = chain.run(item, stored.get(item.id, {}))
+        warnings = [*map(str, read.data.missing_tags), *read.data.warnings, *recall.warnings]
+        if (
+            gone := [
+                own for own, book in stored.items() if own not in books and max(book) >= read.recorded[-1]
+            ]
+            if read.recorded
+            else []
+        ):
+            warnings.append(
+                f"In the ledger but not in the plant file, so no longer updated: {listing(gone)}. "
+                "An item whose id changes starts a new account."
+            )
+        tell("Writing the ledger", 0, 1)
+        files = {file.file: file.sha256 for file in read.data.files} | {
+            loaded.document.name: loaded.document.sha256 or None
+        }
+        run = {
+            "periods": list(map(str, quarters)),
+            "allow_lower_coverage": allow_lower_coverage,
+            "files": files,
+            "warnings": warnings,
+        }
+        store.add_series(chain.series)
+        store.add_run(loaded.id, run, chain.added)
+    before = by_period(loaded, books, [quarters[0] + -1])[0]
+    result = PlantResult(
+        loaded.name,
+        by_period(loaded, books, quarters),
+        warnings,
+        revisions=[own for own in chain.added if own.revision > 1],
+        previous=before if before.items else None,
+    )
+    if not report:
+        return result
+    from bnrisk.report.writing import write_reports
+
+    tell("Writing reports", 0, 1)
+    with read.ledger.transaction(write=False) as store:
+        assert store is not None
+        whole = PlantResult(loaded.name, by_period(loaded, books), warnings)
+        paths, failures = write_reports(loaded, whole, files, store.steps, read.out)
+    return replace(result, reports=paths, warnings=warnings + failures)
