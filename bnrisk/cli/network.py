@@ -1,0 +1,151 @@
+"""The commands that inspect a network, ask it questions and export it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import bnrisk
+from bnrisk.cli import output
+from bnrisk.cli.options import AsJson
+from bnrisk.errors import refuse
+
+app = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="Inspect a network, ask it a question, or export it."
+)
+
+Name = Annotated[
+    str, typer.Argument(metavar="NAME_OR_PATH", help="sulfidation, sulfidation_paper, or a YAML file.")
+]
+Material = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Default: the rate table's first, carbon steel.")
+]
+RateTable = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Use this rate table in place of the network's.")
+]
+Options = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--option", metavar="NAME=VALUE", help="For a rate table that is divided by more than material."
+    ),
+]
+
+
+def _pairs(flag: str, typed: list[str] | None, sign: str = "=") -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in typed or []:
+        name, found, value = (part.strip() for part in text.partition(sign))
+        if not (name and found and value):
+            raise refuse(flag, f"expected NAME{sign}VALUE, found '{text}'.")
+        if pairs.setdefault(name, value) != value:
+            raise refuse(flag, f"{name}{sign}{pairs[name]} and {name}{sign}{value} cannot hold together.")
+    return pairs
+
+
+def _vectors(flag: str, typed: list[str] | None) -> dict[str, dict[str, float]]:
+    by_node = {node: _pairs(flag, text.split(","), ":") for node, text in _pairs(flag, typed).items()}
+    try:
+        return {
+            node: {state: float(number) for state, number in own.items()} for node, own in by_node.items()
+        }
+    except ValueError:
+        raise refuse(flag, "expected a number after each state, as in Temperature=S1:0.2,S2:0.8.") from None
+
+
+def _load(
+    name: str, material: str | None, rate_table: Path | None, options: list[str] | None
+) -> "bnrisk.Network":
+    return bnrisk.load_network(name, material, options=_pairs("--option", options), rate_table=rate_table)
+
+
+@app.command()
+def show(
+    name: Name,
+    material: Material = None,
+    rate_table: RateTable = None,
+    options: Options = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the nodes and their CPTs, and say where each comes from.
+
+    Example: bnrisk network show sulfidation --material 5cr
+    """
+    from bnrisk.cli.network_views import show_network
+
+    (output.print_json if as_json else show_network)(_load(name, material, rate_table, options).to_dict())
+
+
+@app.command()
+def query(
+    name: Name,
+    given: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--given",
+            "-g",
+            metavar="NODE=STATE",
+            help="An observation: a state, or a value such as 270. Repeat for more.",
+        ),
+    ] = None,
+    shares: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NODE=STATE:P,...", help="Shares of time, which replace a root's distribution."),
+    ] = None,
+    likelihood: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NODE=STATE:P,...", help="Soft evidence, which is weighed against the prior."),
+    ] = None,
+    target: Annotated[
+        list[str] | None, typer.Option("--target", "-t", metavar="NODE", help="Default: every node.")
+    ] = None,
+    material: Material = None,
+    rate_table: RateTable = None,
+    options: Options = None,
+    as_json: AsJson = False,
+) -> None:
+    """Ask the network, from causes to effects or back.
+
+    Example: bnrisk network query sulfidation --given RiskIndex=High --target Temperature
+    """
+    from bnrisk.cli.network_views import show_beliefs
+
+    network = _load(name, material, rate_table, options)
+    beliefs = network.query(
+        _pairs("--given", given),
+        shares=_vectors("--shares", shares),
+        likelihoods=_vectors("--likelihood", likelihood),
+        targets=target,
+    )
+    if as_json:
+        output.print_json({"network": network.name, "selection": network.selection} | beliefs.to_dict())
+    else:
+        show_beliefs(network.to_dict(), beliefs)
+
+
+@app.command()
+def export(
+    name: Name,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="FILE", help="Default: the network's name, in this folder."),
+    ] = None,
+    file_format: Annotated[
+        str | None,
+        typer.Option("--format", metavar="bif|xmlbif", help="Default: by the file's ending, or else bif."),
+    ] = None,
+    material: Material = None,
+    rate_table: RateTable = None,
+    options: Options = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write the network as BIF or XMLBIF, for other tools.
+
+    Example: bnrisk network export sulfidation --material 9cr --out 9cr.bif
+    """
+    network = _load(name, material, rate_table, options)
+    ending = "bifxml" if file_format == "xmlbif" else "bif"
+    path = network.export(out or f"{Path(name).stem}.{ending}", file_format)
+    if as_json:
+        output.print_json({"path": str(path)})
+    else:
+        output.say(f"Wrote {path}")

@@ -1,0 +1,91 @@
+"""Networks and their answers in the terminal."""
+
+from collections import defaultdict
+from typing import Any
+
+from bnrisk.cli.output import print_table, say
+from bnrisk.network.network import Beliefs
+
+_BAR_WIDTH = 30
+
+
+def _title(network: dict[str, Any]) -> str:
+    return ", ".join([network["name"], *network["selection"].values()])
+
+
+def _credit(table: dict[str, Any]) -> str:
+    return f"[{table['origin']}] {table['source']}".strip()
+
+
+def show_network(network: dict[str, Any]) -> None:
+    say(f"{_title(network)}\n{network['description']}")
+    roles = {node: role for role, node in network["roles"].items()}
+    states = {node["name"]: node["states"] for node in network["nodes"]}
+    for node in network["nodes"]:
+        name = node["name"]
+        facts = [
+            node["unit"],
+            node["input"] and f"input: {node['input']}",
+            f"role: {roles[name]}" if name in roles else None,
+        ]
+        say(f"\n== {name}" + (f" ({'; '.join(filter(None, facts))})" if any(facts) else ""))
+        say(
+            "States: "
+            + ", ".join(
+                f"{state} {span}".strip() for state, span in zip(node["states"], node["ranges"], strict=True)
+            )
+        )
+        for text in filter(None, (node["description"], node["note"])):
+            say(text)
+        if weights := node["weights"]:
+            say(
+                f"Weights: {', '.join(f'{state} {value:g}' for state, value in weights['values'].items())} "
+                f"{_credit(weights)}"
+            )
+        if node["parents"]:
+            say(f"CPT: {_credit(node['cpt'])}\n")
+            _show_cpt(node, states)
+        else:
+            say(f"Prior: {_outcome(node['cpt']['rows'][0]['p'])} {_credit(node['cpt'])}")
+
+
+def _outcome(probabilities: dict[str, float]) -> str:
+    possible = {state: p for state, p in probabilities.items() if p}
+    if len(possible) == 1:
+        return next(iter(possible))
+    if len(set(probabilities.values())) == 1:
+        return "uniform"
+    return ", ".join(f"{state} {p:.4g}" for state, p in possible.items())
+
+
+def _show_cpt(node: dict[str, Any], states: dict[str, list[str]]) -> None:
+    """The parent with the most states runs across, as in the printed tables."""
+    across = max(node["parents"], key=lambda parent: len(states[parent]))
+    down = [parent for parent in node["parents"] if parent != across]
+    rows: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for row in node["cpt"]["rows"]:
+        rows[tuple(row["when"][parent] for parent in down)].append(_outcome(row["p"]))
+    headers = [
+        *down,
+        *(f"{across if not index else ''}\n{state}" for index, state in enumerate(states[across])),
+    ]
+    print_table(headers, [[*when, *cells] for when, cells in rows.items()])
+
+
+def show_beliefs(network: dict[str, Any], beliefs: Beliefs) -> None:
+    nodes = {node["name"]: node for node in network["nodes"]}
+    rows = [
+        [
+            name if not index else "",
+            state,
+            f"{span} {nodes[name]['unit'] or ''}" if span else "",
+            f"{p:.4f}",
+            "#" * round(p * _BAR_WIDTH),
+        ]
+        for name, states in beliefs.states.items()
+        for index, ((state, p), span) in enumerate(zip(states.items(), nodes[name]["ranges"], strict=True))
+    ]
+    say(f"{_title(network)}\n")
+    print_table(["Node", "State", "Range", "Probability", ""], rows, numeric=[3])
+    for name, mean in beliefs.weighted.items():
+        say(f"Weighted mean of {name}: {mean:.4g}")

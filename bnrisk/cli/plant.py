@@ -1,0 +1,123 @@
+"""The commands that work on a plant."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import bnrisk
+from bnrisk.cli import output
+from bnrisk.cli.options import AsJson, LedgerUrl, OutFolder, PlantFile
+
+
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put the example.")] = Path(
+        "bnrisk-demo"
+    ),
+    as_json: AsJson = False,
+) -> None:
+    """Copy the example plant out, update it, and say where the report is.
+
+    Example: bnrisk demo
+    """
+    from bnrisk.cli.plant_views import show_update
+
+    with output.progress() as progress:
+        result = bnrisk.demo(folder, progress=progress)
+    show_update(result, as_json)
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new plant's folder.")],
+    as_json: AsJson = False,
+) -> None:
+    """Write a commented plant file and empty data sheets.
+
+    Example: bnrisk init crude-unit
+    """
+    path = bnrisk.init(folder)
+    if as_json:
+        output.print_json({"plant_file": str(path)})
+    else:
+        output.say(f'Wrote {path} and empty data sheets. Fill them in, then run: bnrisk check "{path}"')
+
+
+def check(plant: PlantFile, out: OutFolder = None, ledger: LedgerUrl = None, as_json: AsJson = False) -> None:
+    """Say how every file was understood, and list every problem.
+
+    Writes nothing, and exits as an update would.
+
+    Example: bnrisk check bnrisk-demo/plant.yaml
+    """
+    from bnrisk.cli.check_view import show_check
+
+    with output.progress() as progress:
+        progress("Reading files", 0, 1)
+        result = bnrisk.check(plant, out=out, ledger=ledger)
+    show_check(result, as_json)
+    raise typer.Exit(2 if result.problems else 1 if result.not_assessable else 0)
+
+
+def update(
+    plant: PlantFile,
+    period: Annotated[
+        str | None,
+        typer.Option(
+            metavar="QUARTERS",
+            help=(
+                "2023Q3 or 2023Q1..2023Q4. Default: "
+                "from the first process data to the last quarter whose final week they reach."
+            ),
+        ),
+    ] = None,
+    out: OutFolder = None,
+    ledger: LedgerUrl = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write the ledger only.")] = False,
+    allow_lower_coverage: Annotated[
+        bool,
+        typer.Option(
+            "--allow-lower-coverage",
+            help="Use the files even where the ledger has more of a quarter than they do.",
+        ),
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Assess each item, quarter by quarter; write the ledger and reports.
+
+    Example: bnrisk update bnrisk-demo/plant.yaml --period 2024Q4
+    """
+    from bnrisk.cli.plant_views import show_update
+
+    with output.progress() as progress:
+        result = bnrisk.update(
+            plant,
+            period,
+            out=out,
+            ledger=ledger,
+            report=not no_report,
+            allow_lower_coverage=allow_lower_coverage,
+            progress=progress,
+        )
+    show_update(result, as_json)
+    raise typer.Exit(0 if result.all_assessed else 1)
+
+
+def history(
+    plant: PlantFile,
+    out: OutFolder = None,
+    ledger: LedgerUrl = None,
+    revisions: Annotated[
+        bool,
+        typer.Option("--revisions", help="List superseded results too, with when and why each was recorded."),
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show the ledger's current results.
+
+    Example: bnrisk history bnrisk-demo/plant.yaml --revisions
+    """
+    from bnrisk.cli.plant_views import show_history
+
+    result = bnrisk.history(plant, out=out, ledger=ledger, revisions=revisions)
+    show_history(result, as_json)
+    raise typer.Exit(0 if result.all_assessed else 1)

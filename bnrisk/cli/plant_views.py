@@ -1,0 +1,143 @@
+"""Updates and histories in the terminal."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from bnrisk.cli.output import print_json, print_table, print_warnings, say, tell
+from bnrisk.errors import counted, listing
+from bnrisk.results import ItemResult, PlantResult
+from bnrisk.risk.cautions import percent
+
+_MOST_WARNINGS = 25
+
+
+def _number(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
+
+
+def _figures(item: ItemResult) -> list[str]:
+    return [
+        _number(item.risk_index, ".2f"),
+        f"{item.consumed_days:.1f}",
+        _number(item.table_loss_mm, ".3f"),
+        f"{item.remaining_days:.0f}",
+        percent(item.coverage),
+    ]
+
+
+def _flag(item: ItemResult) -> str:
+    flags = ["NO LIFE LEFT"] * item.out_of_life + [item.status.replace("_", " ").upper()] * (
+        not item.assessed
+    )
+    return ", ".join(flags) or (counted(len(item.warnings), "warning") if item.warnings else "")
+
+
+def _change(item: ItemResult, before: ItemResult | None) -> str:
+    if before is None:
+        return "-"
+    moved = (
+        f"was {before.matrix_cell}, " if before.matrix_cell and before.matrix_cell != item.matrix_cell else ""
+    )
+    return f"{moved}{round(item.consumed_days - before.consumed_days):+d} d"
+
+
+def show_update(result: PlantResult, as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        latest = result.periods[-1]
+        previous = result.periods[-2] if len(result.periods) > 1 else result.previous
+        before = {item.id: item for item in previous.items} if previous else {}
+        span = f" (updated from {result.periods[0].period})" if len(result.periods) > 1 else ""
+        say(f"{result.plant}, {latest.period}{span}, worst first\n")
+        print_table(
+            [
+                "Item",
+                "Cell",
+                "Risk\nindex",
+                "Days\nused",
+                "Loss\nmm",
+                "Days\nleft",
+                "Cover-\nage",
+                f"Since\n{previous.period}" if previous else "Change",
+                "",
+            ],
+            [
+                [
+                    item.id,
+                    item.matrix_cell or "-",
+                    *_figures(item),
+                    _change(item, before.get(item.id)),
+                    _flag(item),
+                ]
+                for item in latest.worst_first()
+            ],
+            numeric=range(2, 8),
+        )
+        say()
+    print_warnings([*result.warnings, *_item_warnings(result)])
+    revised: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for revision in result.revisions:
+        revised[revision.period, revision.reason].append(revision.result.id)
+    for (period, reason), ids in sorted(revised.items()):
+        tell(f"Revised {period} for {listing(ids, 5)}. What changed: {reason}.")
+    for path in result.reports:
+        (tell if as_json else say)(f"{'Report' if path.suffix == '.html' else 'Table'}: {path.absolute()}")
+
+
+def _item_warnings(result: PlantResult) -> Iterator[str]:
+    """All of the last quarter's, and earlier quarters' failures. Items that share a warning share a line."""
+    grouped: dict[tuple[str, str], list[str]] = defaultdict(list)
+    earlier = 0
+    for period in reversed(result.periods):
+        for item in period.worst_first():
+            is_shown = period is result.periods[-1] or not item.assessed
+            earlier += 0 if is_shown else len(item.warnings)
+            for warning in item.warnings if is_shown else ():
+                grouped[period.period, warning].append(item.id)
+    urgent_first = sorted(
+        grouped.items(), key=lambda entry: not entry[0][1].startswith(("Not assessed", "No life"))
+    )
+    for (name, warning), ids in urgent_first[:_MOST_WARNINGS]:
+        yield f"{name} {listing(ids, 5)}: {warning}"
+    if hidden := earlier + sum(len(ids) for _, ids in urgent_first[_MOST_WARNINGS:]):
+        yield f"{hidden:,} more, for this or earlier quarters, are in the report and in --json."
+
+
+def show_history(result: PlantResult, as_json: bool) -> None:
+    if as_json:
+        revisions = (
+            {"revisions": [revision.to_dict() for revision in result.revisions]} if result.revisions else {}
+        )
+        print_json(result.to_dict() | revisions)
+        return
+    headers = [
+        "Item",
+        "Quarter",
+        "Cell",
+        "Risk\nindex",
+        "Days\nused",
+        "Loss\nmm",
+        "Days\nleft",
+        "Cover-\nage",
+        "Rev.",
+    ]
+    if result.revisions:
+        headers += ["Recorded (UTC)", "Why"]
+        entries = [
+            (own.period, own.result, [own.recorded_at[:16].replace("T", " "), own.reason])
+            for own in result.revisions
+        ]
+    else:
+        headers += [""]
+        entries = [(period.period, item, [_flag(item)]) for period in result.periods for item in period.items]
+    order = {item.id: rank for period in result.periods for rank, item in enumerate(period.worst_first())}
+    say(f"{result.plant}\n")
+    print_table(
+        headers,
+        [
+            [item.id, period, item.matrix_cell or "-", *_figures(item), item.provenance["revision"], *rest]
+            for period, item, rest in sorted(entries, key=lambda entry: (order[entry[1].id], entry[1].id))
+        ],
+        numeric=range(3, 9),
+    )

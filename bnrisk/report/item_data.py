@@ -1,0 +1,152 @@
+"""What the report's script needs in order to draw any item's sheet on demand."""
+
+from collections.abc import Callable
+from typing import Any
+
+from bnrisk.exposure.steps import Steps
+from bnrisk.network.model import Model
+from bnrisk.periods import DAY, Quarter
+from bnrisk.plant.item import Item, Window
+from bnrisk.plant.load import Plant
+from bnrisk.readers.names import id_key
+from bnrisk.report.trends import thinned
+from bnrisk.results import ItemResult, PlantResult
+
+# Trends and per-quarter detail go back this far; the life history goes back to the start.
+DETAILED_QUARTERS = 12
+_MOST_DAILY_SERIES = 600
+_ALWAYS = (
+    "status",
+    "days",
+    "opening_days",
+    "consumed_days",
+    "remaining_days",
+    "coverage",
+    "risk_index",
+    "table_loss_mm",
+    "matrix_cell",
+)
+_IN_DETAIL = (
+    "pof_per_year",
+    "base_pof_per_year",
+    "base_matrix_cell",
+    "risk_level",
+    "table_rate_mm_y",
+    "warnings",
+    "life_used_by",
+    "material",
+)
+
+
+def item_data(plant: Plant, result: PlantResult, load_steps: Callable[[str], Steps]) -> dict[str, Any]:
+    detailed = result.periods[-DETAILED_QUARTERS:]
+    hashes = {
+        own["sha256"]
+        for period in detailed
+        for item in period.items
+        for own in item.provenance["inputs"].values()
+        if "sha256" in own
+    }
+    bucket_days = 1 if len(hashes) <= _MOST_DAILY_SERIES else 7
+    series = {sha256: at for at, sha256 in enumerate(sorted(hashes))}
+    networks = {model.sha256: _network(model) for model in dict.fromkeys(item.model for item in plant.items)}
+    quarters: dict[str, dict[str, Any]] = {item.id: {} for item in plant.items}
+    for at, period in enumerate(result.periods):
+        for own in period.items:
+            quarters[own.id][period.period] = _quarter(
+                own, series, at >= len(result.periods) - DETAILED_QUARTERS
+            )
+    return {
+        "periods": {
+            period.period: [str(own.start), str(own.end)]
+            for period in result.periods
+            for own in [Quarter.parse(period.period)]
+        },
+        "bucketDays": bucket_days,
+        "series": [thinned(load_steps(sha256), bucket_days * DAY) for sha256 in series],
+        "networks": networks,
+        "levels": plant.rules.matrix.levels,
+        "items": [
+            {
+                "id": item.id,
+                "description": item.description,
+                "network": item.model.sha256,
+                "referenceDays": item.reference_life_days,
+                "limits": _limits(item, plant.windows),
+                "quarters": quarters[item.id],
+            }
+            for item in plant.items
+        ],
+    }
+
+
+def _quarter(result: ItemResult, series: dict[str, int], in_detail: bool) -> dict[str, Any]:
+    found = {key: getattr(result, key) for key in _ALWAYS + _IN_DETAIL * in_detail}
+    if not in_detail:
+        return found
+    record = result.provenance
+    return found | {
+        "states": {
+            node: {state: round(p, 4) for state, p in own.items() if p} for node, own in result.states.items()
+        },
+        "inputs": {
+            name: {key: own.get(key) for key in ("source", "name", "value", "coverage") if key in own}
+            | {"series": series.get(own.get("sha256"))}
+            for name, own in record["inputs"].items()
+        },
+        "inspections": [record["inspections"].get(key) for key in ("logged", "done", "due")],
+        "trace": [
+            record["revision"],
+            record["version"],
+            record["inputs_sha256"][:12],
+            record["network_sha256"][:12],
+            *(own[:12] for own in record["tables"].values()),
+        ],
+    }
+
+
+def _network(model: Model) -> dict[str, Any]:
+    spec = model.spec
+    condition = spec.nodes.get(spec.roles.get("condition", ""))
+    return {
+        "name": spec.name,
+        "conditionEdge": condition.edges[-1] if condition and condition.edges else None,
+        "nodes": [
+            {
+                "name": name,
+                "parents": node.parents,
+                "unit": node.unit,
+                "input": node.input.name if node.input else None,
+                "states": node.states,
+                "ranges": [node.state_range(at) for at in range(len(node.states))],
+            }
+            for name, node in spec.nodes.items()
+        ],
+    }
+
+
+def _limits(item: Item, windows: list[Window]) -> dict[str, list[dict[str, Any]]]:
+    """By input: its operating limits, and its design value."""
+
+    def watches(window: Window, name: str) -> bool:
+        if name in item.tags:
+            return id_key(window.tag or "") == id_key(item.tags[name])
+        return window.feed == name and (
+            window.stream is None or item.stream is None or id_key(window.stream) == id_key(item.stream)
+        )
+
+    return {
+        name: [
+            {"label": window.id, "level": window.level, "value": value}
+            for window in windows
+            if watches(window, name)
+            for value in (window.low, window.high)
+            if value is not None
+        ]
+        + (
+            [{"label": "design", "level": "design", "value": item.design[name]}]
+            if name in item.design
+            else []
+        )
+        for name in item.model.quantities
+    }

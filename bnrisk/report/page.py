@@ -1,0 +1,133 @@
+"""The HTML report: one file, with nothing loaded from anywhere else."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from functools import cache
+from importlib.resources import files as package_files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from bnrisk.exposure.steps import Steps
+from bnrisk.periods import DAYS_PER_YEAR, Quarter
+from bnrisk.plant.load import Plant
+from bnrisk.report import matrix_chart
+from bnrisk.report.item_data import item_data
+from bnrisk.results import ItemResult, PeriodResult, PlantResult
+from bnrisk.risk.cautions import ALLOWANCE, percent
+from bnrisk.risk.ranking import days_at_this_pace
+from bnrisk.version import __version__
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def scientific(value: float | None, digits: int = 2) -> str:
+    """
+    >>> scientific(0.00175)
+    '1.75×10⁻³'
+    """
+    if value is None:
+        return "–"
+    mantissa, exponent = f"{value:.{digits}e}".split("e")
+    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def compact(value: float) -> str:
+    """
+    >>> compact(1e7), compact(92.9)
+    ('10M', '92.9')
+    """
+    size, letter = next(
+        ((size, letter) for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if value >= size), (1, "")
+    )
+    return f"{value / size:.3g}{letter}"
+
+
+def number(value: float | None, decimals: int = 0) -> str:
+    return "–" if value is None else f"{value:,.{decimals}f}".replace("-", "−")
+
+
+def _embedded(data: Any) -> Markup:
+    # With no "<" left in it, no text can end the script element.
+    return Markup(json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+
+
+@cache
+def environment() -> Environment:
+    own = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    own.filters |= {
+        "scientific": scientific,
+        "compact": compact,
+        "number": number,
+        "percent": percent,
+        "embedded": _embedded,
+    }
+    own.globals |= {"asset": _asset, "plotly_script": _plotly_script, "version": __version__}
+    return own
+
+
+def _asset(name: str) -> Markup:
+    return Markup(package_files(__package__).joinpath("templates", name).read_text(encoding="utf-8"))
+
+
+def _plotly_script() -> Markup:
+    return Markup(
+        package_files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
+    )
+
+
+def render_page(
+    plant: Plant, result: PlantResult, files: Mapping[str, str | None], load_steps: Callable[[str], Steps]
+) -> str:
+    latest: PeriodResult | None = result.periods[-1] if result.periods else None
+    ranked = latest.worst_first() if latest else []
+    before = {item.id: item for item in result.periods[-2].items} if len(result.periods) > 1 else {}
+    matrix = plant.rules.matrix
+    rows = [_row(item, before.get(item.id)) for item in ranked]
+    specs = {item.model.sha256: item.model.spec for item in plant.items}.values()
+    return (
+        environment()
+        .get_template("report.html")
+        .render(
+            plant=plant,
+            result=result,
+            quarter=Quarter.parse(latest.period) if latest else None,
+            previous=result.periods[-2].period if before else None,
+            written=f"{datetime.now(plant.rules.zone):%Y-%m-%d}",
+            rows=rows,
+            level_counts=Counter(item.risk_level for item in ranked),
+            matrix=matrix,
+            cells=matrix_chart.cells(matrix, ranked),
+            markers=matrix_chart.markers(matrix, ranked),
+            iso_risk_lines=matrix_chart.iso_risk_lines(matrix),
+            specs=specs,
+            files=files,
+            data=item_data(plant, result, load_steps),
+        )
+    )
+
+
+def _row(item: ItemResult, before: ItemResult | None) -> dict[str, Any]:
+    years = days_at_this_pace(item) / DAYS_PER_YEAR
+    was = before.matrix_cell if before and item.matrix_cell else None
+    return {
+        "item": item,
+        "years": None if math.isinf(years) else years,
+        "is_short_lived": 0 < years < 2,
+        "was": was if was != item.matrix_cell else None,
+        "rose": bool(was and item.matrix_cell and item.matrix_cell > was),
+        "change_days": item.consumed_days - before.consumed_days if before else None,
+        "lacks_inspections": not item.provenance["inspections"].get("logged", True)
+        or item.provenance["inspections"].get("done", 0) < item.provenance["inspections"].get("due", 0),
+        "outruns_allowance": any(ALLOWANCE in warning for warning in item.warnings),
+    }

@@ -1,0 +1,129 @@
+// One item's sheet, for one of its quarters.
+
+function table(headers, rows, firstNumeric) {
+  const cells = (tag, row) => html("tr", {}, row.map((cell, index) => html(tag, index >= firstNumeric ? { class: "n" } : {}, cell)));
+  return html("table", {}, html("thead", {}, cells("th", headers)), html("tbody", {}, rows.map((row) => cells("td", row))));
+}
+
+function headlineFigures(data, quarter) {
+  const figure = (value, label, style = "") => html("li", { style }, html("b", {}, value), label);
+  const colour = data.levels[quarter.risk_level];
+  return html("ul", { class: "figures" },
+    figure(quarter.matrix_cell ?? "–", quarter.matrix_cell ? `${quarter.risk_level}; base ${quarter.base_matrix_cell}` : "not on the matrix", colour ? `background: ${colour}; color: inherit` : ""),
+    figure(number(quarter.remaining_days), "days left"),
+    figure(number(quarter.consumed_days), `days used in ${quarter.days}`),
+    figure(number(quarter.table_loss_mm, 3), `mm table loss, ${number(quarter.table_rate_mm_y, 2)} mm/y`),
+    figure(number(quarter.risk_index, 2), "risk index"),
+    figure(coverage(quarter.coverage), "coverage"));
+}
+
+function causesTable(network, quarter) {
+  const inputs = network.nodes.filter((node) => node.input && quarter.inputs[node.input]?.source !== "default");
+  const range = (node, cause) => node.ranges[node.states.indexOf(cause.states[node.name])] ?? cause.states[node.name] ?? "–";
+  const used = (days) => [html("span", { class: "bar", style: `width: ${(50 * days) / quarter.consumed_days}px` }), number(days)];
+  const rows = quarter.life_used_by.map((cause) => [...inputs.map((node) => range(node, cause)), percent(cause.time_share), used(cause.consumed_days)]);
+  const rest = (whole, key) => quarter.life_used_by.reduce((left, cause) => left - cause[key], whole);
+  if (rest(1, "time_share") > 1e-6) {
+    rows.push([...inputs.map((_, index) => (index ? "" : "All others")), percent(rest(1, "time_share")), used(Math.max(rest(quarter.consumed_days, "consumed_days"), 0))]);
+  }
+  return table([...inputs.map((node) => [node.name, html("br"), node.unit ?? ""]), "Time", "Days used"], rows, inputs.length);
+}
+
+function sourcesTable(quarter) {
+  const describe = (input) => (input.source === "tag" ? input.name : input.source === "feed" ? "feed" : `${input.source} value, ${input.value}`);
+  const rows = Object.entries(quarter.inputs).map(([name, input]) => [name, describe(input), input.coverage === undefined ? "–" : coverage(input.coverage)]);
+  const [logged, done, due] = quarter.inspections;
+  rows.push(["inspections", !logged ? "none on record" : due ? `${done} of ${due} done` : "none due", "–"]);
+  return table(["Input", "From", "Coverage"], rows, 2);
+}
+
+function lifeChart(data, item, period) {
+  const entries = Object.entries(item.quarters), edge = data.networks[item.network].conditionEdge;
+  const x = [data.periods[entries[0][0]][0], ...entries.map(([name]) => data.periods[name][1])];
+  const y = [entries[0][1].opening_days, ...entries.map(([, quarter]) => quarter.remaining_days)];
+  const limits = limitLines(edge ? [{ label: `${edge} % of reference life`, level: "informational", value: (edge / 100) * item.referenceDays }] : []);
+  const symbol = ["circle", ...entries.map(([, quarter]) => (quarter.status === "assessed" ? "circle" : "x"))];
+  return [
+    [{ x, y, mode: "lines+markers", line: { color: COLOURS.line }, marker: { symbol, size: 7 }, hovertemplate: "%{y:,.0f} days<extra></extra>" }, ...limits.traces([x[0], x.at(-1)])],
+    { yaxis: { range: [Math.min(0, ...y) - 0.03 * item.referenceDays, 1.05 * item.referenceDays] }, annotations: limits.annotations, shapes: [shade(data.periods[period])] },
+  ];
+}
+
+function usedChart(item, period) {
+  const entries = Object.entries(item.quarters), days = entries.map(([, quarter]) => quarter.consumed_days);
+  const caption = ([, quarter]) => `${number(quarter.consumed_days)}<br>${quarter.status === "assessed" ? `(${number(quarter.table_loss_mm, 2)})` : "(n/a)"}`;
+  const bars = {
+    type: "bar", x: entries.map(([name]) => name.slice(2)), y: days, text: entries.map(caption), textposition: "outside", cliponaxis: false,
+    hovertemplate: "%{y:,.1f} days<extra></extra>",
+    marker: {
+      color: entries.map(([name]) => (name === period ? COLOURS.line : "#a9cbea")),
+      pattern: { shape: entries.map(([, quarter]) => (quarter.status === "assessed" ? "" : "/")) },
+    },
+  };
+  return [[bars], { xaxis: { type: "category" }, yaxis: { range: [0, 1.4 * Math.max(...days, 1)] } }];
+}
+
+// A shutdown would flatten the band in which the limits lie. Only the low end is ever cut.
+function workingRange(means, highs, limits) {
+  const sorted = means.filter((value) => value !== null).sort((one, other) => one - other);
+  const values = limits.map((limit) => limit.value);
+  const bottom = Math.min(sorted[Math.floor(0.2 * sorted.length)], ...values), top = Math.max(...highs.filter((value) => value !== null), ...values);
+  const span = Math.max(top - bottom, 0.02 * Math.abs(top));
+  return sorted[0] < bottom - 2 * span ? [bottom - 0.5 * span, top + 0.25 * span] : null;
+}
+
+function trendChart(data, item, name, period) {
+  const x = [], low = [], mean = [], high = [];
+  for (const [own, quarter] of Object.entries(item.quarters).filter(([, quarter]) => quarter.inputs)) {
+    const [start, end] = data.periods[own].map(Date.parse), input = quarter.inputs[name], level = Array(2).fill(input?.value ?? null);
+    const series = data.series[input?.series] ?? { low: level, mean: level, high: level };
+    const isLevel = series.mean === level;
+    series.mean.forEach((_, index) => x.push(new Date(start + (end - start) * (isLevel ? index : (index + 0.5) / series.mean.length)).toISOString()));
+    low.push(...series.low); mean.push(...series.mean); high.push(...series.high);
+  }
+  // One thin stroke per day, from its lowest to its highest, leaves a gap wherever nothing is known.
+  const strokes = { x: x.flatMap((time) => [time, time, null]), y: low.flatMap((value, index) => [value, high[index], null]) };
+  const limits = limitLines(item.limits[name]);
+  const range = workingRange(mean, high, item.limits[name]);
+  if (range) limits.annotations.push({ xref: "paper", yref: "paper", x: 1, y: 0, showarrow: false, text: "low values run off the scale", font: { color: COLOURS.muted } });
+  return [
+    [
+      { ...strokes, mode: "lines", line: { color: "rgba(31,95,153,.35)", width: 1.5 }, hoverinfo: "skip" },
+      { x, y: mean, customdata: high, mode: "lines", line: { color: COLOURS.line, width: 1.3 }, hovertemplate: "mean %{y}, highest %{customdata}<extra></extra>" },
+      ...limits.traces([x[0], x.at(-1)]),
+    ],
+    { annotations: limits.annotations, shapes: [shade(data.periods[period])], xaxis: { type: "date" }, yaxis: range ? { range } : {} },
+  ];
+}
+
+function drawSheet(host, data, item, period, forPrint) {
+  const network = data.networks[item.network], quarter = item.quarters[period], pending = [];
+  const chart = (title, height, [traces, layout]) => {
+    const element = html("div");
+    pending.push(() => plot(element, traces, { ...layout, height: forPrint ? 0.66 * height : height, width: forPrint ? element.offsetWidth : undefined }, forPrint));
+    return html("figure", {}, html("h3", {}, title), element);
+  };
+  const isShown = (node) => node.input && Object.values(item.quarters).some((own) => own.inputs?.[node.input] && own.inputs[node.input].source !== "default");
+  const quarterButton = (name) => html("button", { type: "button", "data-period": name, "aria-pressed": name === period }, name);
+  const [revision, version, inputsHash, networkHash, tableHash] = quarter.trace;
+  const assessed = quarter.status === "assessed";
+  host.append(html("article", { class: "sheet" },
+    html("div", { class: "heading" },
+      html("h2", {}, `${item.id}, ${period} `, html("small", {}, [item.description, quarter.material?.replaceAll("_", " ")].filter(Boolean).join(" · "))),
+      !forPrint && html("p", { class: "controls" }, Object.keys(item.quarters).filter((name) => item.quarters[name].inputs).map(quarterButton))),
+    headlineFigures(data, quarter),
+    html("ul", { class: "warnings" }, quarter.warnings.map((warning) => html("li", {}, warning))),
+    html("div", { class: "columns" },
+      chart("Days of life left", 190, lifeChart(data, item, period)),
+      chart("Days used per quarter (table loss, mm)", 190, usedChart(item, period))),
+    network.nodes.filter(isShown).reverse().map((node) =>
+      chart([node.name, node.unit].filter(Boolean).join(", "), 165, trendChart(data, item, node.input, period))),
+    html("p", { class: "note" }, `Lines are ${data.bucketDays === 1 ? "daily" : "weekly"} means and pale strokes the range; a gap is unknown time. ${period} is shaded.`),
+    html("div", { class: "columns lower" },
+      html("figure", {}, assessed && [html("h3", {}, `The network in ${period}`), drawNetwork(network, quarter.states)]),
+      html("div", {},
+        assessed && [html("h3", {}, "Which conditions used the life"), causesTable(network, quarter)],
+        quarter.status !== "skipped" && [html("h3", {}, "Data"), sourcesTable(quarter)],
+        html("p", { class: "note" }, `Revision ${revision}, by bnrisk ${version}. Hashes: inputs ${inputsHash}, network ${networkHash}${tableHash ? `, rate table ${tableHash}` : ""}.`)))));
+  pending.forEach((draw) => draw());
+}

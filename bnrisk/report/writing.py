@@ -1,0 +1,44 @@
+"""Writes an update's reports, each replacing the last only once it is whole."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from bnrisk.exposure.steps import Steps
+from bnrisk.files import replacing
+from bnrisk.plant.load import Plant
+from bnrisk.report.page import render_page
+from bnrisk.report.sheets import write_csv, write_workbook
+from bnrisk.results import PlantResult
+
+
+def write_reports(
+    plant: Plant,
+    result: PlantResult,
+    files: Mapping[str, str | None],
+    load_steps: Callable[[str], Steps],
+    folder: Path,
+) -> tuple[list[Path], list[str]]:
+    """The files written, and a warning for each that could not be. The ledger is already safe by now."""
+    frame = result.to_frame()
+    writers: dict[str, Callable[[Path], object]] = {
+        "report.html": lambda path: path.write_text(
+            render_page(plant, result, files, load_steps), encoding="utf-8"
+        ),
+        "results.xlsx": lambda path: write_workbook(result, frame, files, path),
+        "results.csv": lambda path: write_csv(frame, path),
+    }
+    written, failures = [], []
+    for name, write in writers.items():
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            with replacing(folder / name) as scratch:
+                write(scratch)
+            written.append(folder / name)
+        except OSError as error:
+            failures.append(
+                f"{folder / name} could not be written ({error.strerror or error}), "
+                "so any copy there is out of date. "
+                "The ledger has the results. If the file is open in another program, "
+                "close it and update again."
+            )
+    return written, failures

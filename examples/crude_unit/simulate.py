@@ -1,0 +1,96 @@
+"""Writes the example's simulated temperatures, blends and inspection log: python simulate.py [DIR]"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+SEED = 581
+ZONE = "Europe/Rome"
+USUAL_C = {
+    "TI-031": 135,
+    "TI-052": 212,
+    "TI-076": 249,
+    "TI-077": 256,
+    "TI-078": 357,
+    "TI-079": 381,
+    "TI-080": 350,
+    "TI-084": 197,
+    "TI-086": 281,
+    "TI-090": 336,
+    "TI-093": 226,
+}
+USUAL_SLATE = {"Azeri Light": 0.5, "Forties": 0.3, "Upper Zakum": 0.2}
+CAMPAIGNS = [
+    ("2023-07-10", "2023-09-04", {"Basrah": 0.7, "Upper Zakum": 0.2, "Azeri Light": 0.1}),
+    ("2024-04-15", "2024-07-22", {"Dalia": 0.5, "Ebok": 0.25, "Azeri Light": 0.25}),
+    ("2024-11-04", "2024-12-31", {"Basrah": 0.5, "Upper Zakum": 0.3, "Forties": 0.2}),
+]
+SHUTDOWN = ("2023-10-09", "2023-11-12")
+HOT_RUNS = [("2023-08-07", "2023-08-20", 9), ("2024-11-25", "2024-12-15", 11)]
+FAILED_SENSOR = ("TI-086", "2024-10-24")
+ITEMS = ["E-8", "F-1", "D-1", "E-5", "L-14", "F-1-coil", "C-1", "L-21", "L-23", "P-7", "E-12", "L-30"]
+MISSED_FROM = {"L-14": "2024-07-01", "L-30": "2024-10-01"}
+
+
+def temperatures(rng: np.random.Generator) -> pd.DataFrame:
+    hours = pd.date_range("2023-01-01", "2024-12-31 23:00", freq="h", tz=ZONE)
+
+    def wander(spread: float, memory_hours: int) -> pd.Series:
+        smooth = pd.Series(rng.normal(size=len(hours)), hours).ewm(span=memory_hours, adjust=False).mean()
+        return (spread * smooth / smooth.std()).clip(-3 * spread, 3 * spread)
+
+    extra, running = pd.Series(0.0, hours), pd.Series(1.0, hours)
+    for start, end, degrees in HOT_RUNS:
+        extra[start:end] = degrees
+    running[SHUTDOWN[0] : SHUTDOWN[1]] = 0
+    unit_wide = wander(1.6, 200) + extra.rolling(24, min_periods=1).mean()
+    running = running.rolling(36, min_periods=1).mean()
+    ambient = 20 + 4 * np.sin((hours.hour - 9) * np.pi / 12)
+    table = pd.DataFrame(
+        {
+            tag: ambient + running * (usual + unit_wide + wander(0.9, 12) - ambient)
+            for tag, usual in USUAL_C.items()
+        }
+    )
+    table = table.map("{:.1f}".format)
+    tag, failed = FAILED_SENSOR
+    table.loc[failed:, tag] = "I/O Timeout"
+    table.loc["2024-02-13 06:00":"2024-02-13 15:00"] = "Bad Input"
+    return table
+
+
+def blends(rng: np.random.Generator) -> pd.DataFrame:
+    rows = []
+    for monday in pd.date_range("2022-12-26", "2024-12-30", freq="7D").strftime("%Y-%m-%d"):
+        slate = next((slate for start, end, slate in CAMPAIGNS if start <= monday < end), USUAL_SLATE)
+        percents = rng.multinomial(100, rng.dirichlet(200 * np.array(list(slate.values()))))
+        rows += [(monday, crude, share) for crude, share in zip(slate, percents, strict=True)]
+    return pd.DataFrame(rows, columns=["date", "crude", "share (wt%)"])
+
+
+def inspections(rng: np.random.Generator) -> pd.DataFrame:
+    rows = []
+    for item in ITEMS:
+        for quarter in pd.date_range("2023-01-01", periods=8, freq="QS"):
+            due = quarter + pd.Timedelta(days=int(rng.integers(30, 75)))
+            done = due - pd.Timedelta(days=int(rng.integers(0, 20)))
+            is_missed = quarter >= pd.Timestamp(MISSED_FROM.get(item, "2100"))
+            rows.append((item, due.date(), "" if is_missed else done.date()))
+    return pd.DataFrame(rows, columns=["item", "due", "done"])
+
+
+def main(folder: Path) -> None:
+    rng = np.random.default_rng(SEED)
+    (folder / "process").mkdir(parents=True, exist_ok=True)
+    # Like a real export, the files keep local time, with an hour missing in March and one twice in October.
+    table = temperatures(rng).tz_localize(None).rename_axis("time")
+    for quarter, own in table.groupby(table.index.to_period("Q")):
+        own.to_csv(folder / "process" / f"{quarter}.csv", date_format="%Y-%m-%d %H:%M", lineterminator="\n")
+    blends(rng).to_csv(folder / "blends.csv", index=False, lineterminator="\n")
+    inspections(rng).to_csv(folder / "inspections.csv", index=False, lineterminator="\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)
