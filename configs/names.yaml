@@ -51,3 +51,5 @@ words:
   # In the `done` column of an inspection log.
   not_done: ["", "no", n, not done, not yet, open, pending, overdue, missed, deferred, postponed, outstanding,
              n/a, nan, nat, none, "null", tbd]
+  # At the start of a row that sums up the rows above it.
+  summary: [total, totals, grand total, sum, average, mean, summe, gesamt, mittelwert, totale, moyenne]

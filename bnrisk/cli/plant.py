@@ -11,7 +11,7 @@ from bnrisk.cli.options import AsJson, LedgerUrl, OutFolder, PlantFile
 
 
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put the example.")] = Path(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the example.")] = Path(
         "bnrisk-demo"
     ),
     as_json: AsJson = False,

@@ -65,11 +65,14 @@ class Definition:
     def model(self, choices: Mapping[str, str], place: str, *, or_first: bool = False) -> Model:
         """The network for a material, and for whatever else the rate table is divided by."""
         key = tuple(choices.items())
-        if key not in self._models:
+        if key not in self._models or or_first:
             selection = self._selection(choices, place, or_first)
             resolved = tuple(selection.items())
-            self._models[key] = self._models.get(resolved) or self._build(selection)
-            self._models[resolved] = self._models[key]
+            if resolved not in self._models:
+                self._models[resolved] = self._build(selection)
+            if or_first:
+                return self._models[resolved]
+            self._models[key] = self._models[resolved]
         return self._models[key]
 
     def _selection(self, choices: Mapping[str, str], place: str, or_first: bool) -> dict[str, str]:

@@ -12,7 +12,7 @@ from bnrisk.readers.crudes import Assays, read_assays
 from bnrisk.readers.feed import Feed, read_feed
 from bnrisk.readers.historian import Channel, Historian, read_historian
 from bnrisk.readers.inspections import InspectionLog, read_inspections
-from bnrisk.readers.names import id_key
+from bnrisk.readers.names import id_key, match_ids
 from bnrisk.readers.readings import Readings
 from bnrisk.readers.source import FileSummary
 from bnrisk.risk.account import Evidence
@@ -34,6 +34,8 @@ class PlantData:
         self.records = {item.id: self._item_records(item) for item in plant.items}
         self._inspection_files = {file.file: file.sha256 for file in self.log.files}
         self.warnings += [warning for file in self.files for warning in file.warnings]
+        self._log_keys = match_ids(self.log.by_item, (item.id for item in plant.items))
+        self._inspections = {item: self.log.by_item[key] for key, item in self._log_keys.items()}
         self._check_log()
 
     @property
@@ -188,12 +190,14 @@ class PlantData:
         return self._records[key]
 
     def _check_log(self) -> None:
-        ids = {id_key(item.id): item.id for item in self.plant.items}
+        ids = [item.id for item in self.plant.items]
         strays = (
-            [own for key, own in self.log.places.items() if key not in ids] if not self.plant.problems else []
+            [own for key, own in self.log.places.items() if key not in self._log_keys]
+            if not self.plant.problems
+            else []
         )
         for name, place in strays[:20]:
-            meant = closest(name, ids.values())
+            meant = closest(name, ids)
             self.warnings.append(
                 f"{place}: '{name}' matches no item." + (f" Did you mean '{meant}'?" if meant else "")
             )
@@ -211,7 +215,7 @@ class PlantData:
             else unmeasured_trace(item, name, start, end)
             for name in item.model.quantities
         }
-        count = count_inspections(self.log.by_item.get(id_key(item.id), []), start, end)
+        count = count_inspections(self._inspections.get(id_key(item.id), []), start, end)
         return Evidence(traces, count, self._inspection_files)
 
 

@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from bnrisk.errors import Problems, closest
+from bnrisk.errors import Problems
 from bnrisk.periods import local_time
 from bnrisk.plant.schema import ItemSpec
 from bnrisk.readers.grid import Column
-from bnrisk.readers.names import name_key, spellings, split_unit
+from bnrisk.readers.names import name_key, split_unit
 from bnrisk.readers.numbers import parse_numbers, stated_unit
 from bnrisk.readers.source import FileSummary, Source
 from bnrisk.readers.table import Fields, Table, open_tables
@@ -48,11 +48,11 @@ def read_register(
 ) -> Iterator[tuple[dict[str, Any], Place]]:
     for table in open_tables(source, "items", _FIELDS):
         files.append(table.summary)
-        for column in table.others:
-            if meant := _misspelt(column.header):
-                problems.add(
-                    column.place(), f"unknown column. Did you mean '{meant}'? If not, give it another name."
-                )
+        # A misspelt `remaining_days` that was passed over would give every item all of its life back.
+        for column, meant in table.misspelt.items():
+            problems.add(
+                column.place(), f"unknown column. Did you mean '{meant}'? If not, give it another name."
+            )
         id_field = "item" if "item" in table.columns else "tag"
         columns = {"id" if field == id_field else field: column for field, column in table.columns.items()}
         columns.pop("tag", None)
@@ -69,13 +69,6 @@ def read_register(
                 if own[row]:
                     (item.setdefault(group, {}) if group else item)[key] = own[row]
             yield item, partial(_place, columns, row)
-
-
-def _misspelt(header: str) -> str | None:
-    """A misspelt `remaining_days` that was passed over would give an item all of its life back."""
-    fields = {spelling: name for name in _PLAIN for spelling in spellings(name) if len(spelling) > 5}
-    near = closest(name_key(header), fields, 0.85) or closest(name_key(split_unit(header)[0]), fields, 0.85)
-    return fields.get(near or "")
 
 
 def _place(columns: dict[str, Column], row: int, *location: object) -> str:

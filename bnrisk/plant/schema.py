@@ -1,6 +1,6 @@
 """The shape of a plant file. docs/plant-file.md describes each key."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -10,7 +10,7 @@ from bnrisk.periods import FIRST_YEAR, LAST_YEAR
 from bnrisk.readers.date_order import day_number
 from bnrisk.readers.date_text import parse_stamp
 from bnrisk.readers.number_text import parse_measure
-from bnrisk.readers.source import ReadOptions, ZoneName
+from bnrisk.readers.source import DateOrder, ReadOptions, ZoneName
 from bnrisk.readers.validation import Schema
 
 ROLES = ("process", "feed", "crudes", "inspections", "thickness")
@@ -18,11 +18,15 @@ ROLES = ("process", "feed", "crudes", "inspections", "thickness")
 
 def _date(value: Any) -> date:
     stamp = parse_stamp(str(value.date() if isinstance(value, datetime) else value))
-    if stamp is None or stamp.is_open or day_number(stamp.numbers, None) is None:
-        raise ValueError(f"expected a date written as 2023-07-31; found '{value}'.")
-    if not FIRST_YEAR <= stamp.numbers[0] <= LAST_YEAR:
+    orders: list[DateOrder | None] = ["day_first", "month_first"] if stamp and stamp.is_open else [None]
+    days = {day_number(stamp.numbers, order) for order in orders} - {None} if stamp else set()
+    # With a two-digit year, any of the three numbers could be the year.
+    if not stamp or len(days) != 1 or (stamp.is_open and stamp.numbers[2] < 100):
+        raise ValueError(f"'{value}' is not clearly one date. Write it as 2023-07-31.")
+    day = date(1970, 1, 1) + timedelta(days=days.pop() or 0)
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise ValueError(f"'{value}' is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
-    return date(*stamp.numbers)
+    return day
 
 
 def _measured_in(unit: str | None) -> BeforeValidator:

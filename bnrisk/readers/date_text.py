@@ -31,7 +31,7 @@ _WEEKDAY = re.compile(
     r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo|sabato|domenica)\.?,? +"
 )
 _DAY, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?", r"(?P<year>\d{4}|\d\d)(?![\d:])"
-_MONTH = r"(?P<month>[a-z]{3,12})\.?"
+_MONTH = r"(?P<month>[a-z\ufffd?]{3,12})\.?"
 _DATES = [
     re.compile(pattern)
     for pattern in (
@@ -62,6 +62,15 @@ def _month_numbers() -> dict[str, int]:
 
 
 _MONTHS = _month_numbers()
+
+
+def _month(name: str) -> int | None:
+    """A file that has passed through the wrong encoding has a placeholder for each accented letter."""
+    if name.isalpha():
+        return _MONTHS.get(name)
+    pattern = re.compile(re.sub("[^a-z]", "[aeiou]", name))
+    numbers = {number for start, number in _MONTHS.items() if pattern.fullmatch(start)}
+    return numbers.pop() if len(numbers) == 1 else None
 
 
 class Clock(NamedTuple):
@@ -96,7 +105,7 @@ def parse_stamp(text: str) -> Stamp | None:
     >>> parse_stamp("06-juin-13 00:04:00").numbers
     (2013, 6, 6)
     """
-    if not 7 <= len(text) <= 70:
+    if not 6 <= len(text) <= 70:
         return None
     text = _WEEKDAY.sub("", _plain(text))
     for pattern in _DATES:
@@ -109,7 +118,7 @@ def parse_stamp(text: str) -> Stamp | None:
         parts = match.groupdict()
         if "first" in parts:
             return Stamp((int(parts["first"]), int(parts["second"]), int(parts["year"])), clock, is_open=True)
-        month = int(parts["month"]) if parts["month"].isdigit() else _MONTHS.get(parts["month"])
+        month = int(parts["month"]) if parts["month"].isdigit() else _month(parts["month"])
         if month is not None:
             year = int(parts["year"])
             return Stamp(
@@ -145,4 +154,4 @@ def parse_clock(text: str) -> Clock | None:
 
 
 def looks_like_clock(text: str) -> bool:
-    return (":" in text or text.lower().endswith("m")) and parse_clock(text) is not None
+    return not text.replace(".", "").isdigit() and parse_clock(text) is not None

@@ -15,7 +15,7 @@ from bnrisk.readers import limits
 from bnrisk.readers.containers import open_sheets
 from bnrisk.readers.grid import Column
 from bnrisk.readers.historian_layout import Layout, Values, find_layout
-from bnrisk.readers.names import field_named, id_key, split_unit
+from bnrisk.readers.names import field_named, id_key, match_ids, split_unit
 from bnrisk.readers.number_text import looks_numeric
 from bnrisk.readers.numbers import Numbers, in_unit, parse_numbers, stated_unit
 from bnrisk.readers.quality import marked_bad
@@ -114,6 +114,16 @@ def _is_same(unit: str, other: str | None) -> bool:
     return bool(in_unit(Numbers(np.ones(1)), unit, other, "")[0] == 1)
 
 
+def _wanted_keys(names: list[str], wanted: Collection[str]) -> dict[str, set[str]]:
+    """The wanted tags that each name stands for, with or without its unit."""
+    spellings = {name: (name, split_unit(name, is_tag=True)[0]) for name in names}
+    matched = match_ids((spelling for own in spellings.values() for spelling in own), wanted)
+    return {
+        name: {matched[spelling] for spelling in own if spelling in matched}
+        for name, own in spellings.items()
+    }
+
+
 class _Sheet:
     def __init__(self, layout: Layout, zone: ZoneInfo) -> None:
         self.layout = layout
@@ -174,9 +184,10 @@ class _Sheet:
                 "Some columns have no header. Name them in order, as in `columns: [time, TI-1]`."
             )
         matches: dict[str, list[tuple[int, Values, str]]] = defaultdict(list)
+        keys = _wanted_keys([name for own in named for name in own.names], wanted)
         for own in named:
             for rank, name in enumerate(own.names):
-                for key in {id_key(name), id_key(split_unit(name, is_tag=True)[0])} & wanted.keys():
+                for key in keys[name]:
                     matches[key].append((rank, own, name))
         for key, found in matches.items():
             best = min(rank for rank, _, _ in found)
@@ -191,7 +202,7 @@ class _Sheet:
     ) -> Iterator[tuple[Channel, Readings, str | None]]:
         own, known = self.layout.values[0], self.times[0].known
         names, codes = tags.distinct
-        numbers = parse_numbers(own.column)
+        numbers, keys = parse_numbers(own.column), _wanted_keys(names, wanted)
         order = np.argsort(codes.astype(np.uint16) if len(names) < 2**16 else codes, kind="stable")
         order = order if known.all() else order[known[order]]
         groups = np.split(order, np.cumsum(np.bincount(codes[known], minlength=len(names)))[:-1])
@@ -204,7 +215,7 @@ class _Sheet:
                 )
                 continue
             self.tags.append(name)
-            for key in {id_key(name), id_key(split_unit(name, is_tag=True)[0])} & wanted.keys():
+            for key in keys[name]:
                 for channel in wanted[key]:
                     for unit, own_rows in self._by_unit(rows):
                         yield channel, *self._readings(channel, own, name, numbers, own_rows, unit)

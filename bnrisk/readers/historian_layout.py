@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from bnrisk.errors import listing, refuse
-from bnrisk.readers.date_text import looks_like_clock, parse_stamp
+from bnrisk.readers.date_text import looks_like_clock, parse_clock, parse_stamp
 from bnrisk.readers.grid import Column, Grid
 from bnrisk.readers.names import field_named, name_key, spellings, split_unit, words
 from bnrisk.readers.number_text import looks_numeric
@@ -55,7 +55,11 @@ def find_layout(grid: Grid) -> Layout:
         if role == "clock" and layout.times[time][1] is None:
             layout.times[time] = layout.times[time][0], column
         elif role in ("value", "numbers", "text"):
-            column.unit = next(filter(None, map(bare_unit, above[column.index])), None)
+            # A tag may be called T or K, which alone above a column is its name and not a unit.
+            texts = [
+                text for text in above[column.index] if len(above[column.index]) > 1 or not text.isalpha()
+            ]
+            column.unit = next(filter(None, map(bare_unit, reversed(texts))), None)
             names = _names(above[column.index], above[layout.times[time][0].index])
             layout.values.append(Values(column, names, time))
     _find_long_columns(layout, columns, roles)
@@ -197,7 +201,8 @@ def _roles(grid: Grid, columns: list[Column], anchor: int) -> list[str]:
             fractions = has_numbers and all(
                 re.match(r"0([.,]|$)", cell) for cell in cells if looks_numeric(cell)
             )
-            roles.append("time" if serials else "clock" if fractions else "unused")
+            is_clock = fractions or any(map(parse_clock, cells))
+            roles.append("time" if serials else "clock" if is_clock else "unused")
         elif named:
             roles.append(named)
         elif (
@@ -222,14 +227,17 @@ def _names(above: list[str], above_time: list[str]) -> list[str]:
     generic = spellings("value") | spellings("time") | spellings("tag")
 
     def tags(texts: list[str]) -> list[str]:
+        own = [text for text in texts if name_key(split_unit(text)[0]) not in generic]
         return [
-            text for text in texts if name_key(split_unit(text)[0]) not in generic and not bare_unit(text)
+            re.sub(r"(?i)^tag ?(name)?:\s*", "", text)
+            for text in own
+            if not (bare_unit(text) or _is_date(text))
         ]
 
-    # A block whose column is headed only "Value" has its tag above the times.
-    return (
-        tags(above) or [re.sub(r"(?i)^tag ?(name)?:\s*", "", text) for text in tags(above_time)] + above[:1]
-    )
+    if above and tags(above[:1]):
+        return tags(above)
+    # A block whose column is headed only "Value" may have its tag above the times.
+    return tags(above) + tags(above_time) + above[:1]
 
 
 def _find_long_columns(layout: Layout, columns: list[Column], roles: list[str]) -> None:

@@ -9,6 +9,7 @@ from numbers import Real
 from bnrisk.units import convert, is_unit
 
 _GROUP_MARKS = " '’\xa0\u202f\u2009"
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _NUMBER = re.compile(
     rf"'?(?P<bound>[<>≤≥]=?)?\s*(?P<sign>[-+−–]?)"
     rf"(?P<digits>\d{{1,3}}(?:[{_GROUP_MARKS}]\d{{3}})+(?:[.,]\d+)?|[.,]?\d[\d.,]*)"
@@ -39,7 +40,7 @@ def parse_number(text: str) -> TypedNumber | None:
     >>> parse_number("1.234,5").values, parse_number("1,234").values
     ({',': 1234.5}, {'.': 1234.0, ',': 1.234})
     """
-    match = _NUMBER.fullmatch(text.strip()) if len(text) < 100 else None
+    match = _NUMBER.fullmatch(text.translate(_FULL_WIDTH).strip()) if len(text) < 100 else None
     if not match:
         return None
     digits = re.sub(f"[{_GROUP_MARKS}]", "", match["digits"])

@@ -17,7 +17,10 @@ _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _POINT_OR_THOUSANDS = r"^[-+]?[1-9]\d{0,2}\.\d{3}$"
 _PLAIN_WITH_COMMA = r"^[-+]?\d+(,\d+)?([eE][-+]?\d+)?$"
 # Numbers that make sense only if M is the decimal mark and G groups the thousands.
-_PROOF = r"^[-+<]?(0?M\d+|\d{4,}M\d+|\d+M(\d\d?|\d{4,})|\d+(G\d+)+M\d+|\d+(G\d{3}){2,})([eE][-+]?\d+)?\s?%?$"
+_PROOF = (
+    r"^[-+<]?(0?M\d+|\d{4,}M\d+|\d+M(\d\d?|\d{4,})|\d+((G|[ '’])\d+)+M\d+|\d+(G\d{3}){2,})"
+    r"([eE][-+]?\d+)?\s?%?$"
+)
 _ONLY = {
     mark: _PROOF.replace("M", f"[{mark}]").replace("G", f"[{group}]")
     for mark, group in [(".", ","), (",", ".")]

@@ -69,7 +69,10 @@ class Readings:
         times = self.times[np.isnan(self.values)]
         reasons = self.reasons[np.searchsorted(times, start) : np.searchsorted(times, end)]
         first = next((reason for reason in reasons if not isinstance(reason, str)), 0)
-        return Counter(reason if isinstance(reason, str) else f"impossible value, such as {first:.7g}" for reason in reasons)
+        return Counter(
+            reason if isinstance(reason, str) else f"impossible value, such as {first:.7g}"
+            for reason in reasons
+        )
 
 
 def screen(

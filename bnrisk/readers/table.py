@@ -1,5 +1,6 @@
 """A table with named fields, wherever on the sheet it starts."""
 
+import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
@@ -11,7 +12,7 @@ from bnrisk.errors import Problems, closest, counted, hint, listing, refuse
 from bnrisk.readers.containers import open_sheets
 from bnrisk.readers.date_text import looks_like_clock, parse_stamp
 from bnrisk.readers.grid import Column, Grid, column_letter
-from bnrisk.readers.names import field_named, name_key, split_unit
+from bnrisk.readers.names import field_named, name_key, spellings, split_unit, words
 from bnrisk.readers.number_text import looks_numeric
 from bnrisk.readers.numbers import read_numbers
 from bnrisk.readers.readings import Quantity
@@ -41,6 +42,8 @@ class Table:
     columns: dict[str, Column]
     others: list[Column]
     clock: Column | None = None
+    # Unused columns whose header is nearly that of a field which is missing.
+    misspelt: dict[Column, str] = dataclasses.field(default_factory=dict)
 
     @property
     def summary(self) -> FileSummary:
@@ -77,11 +80,14 @@ class Table:
         return doubt
 
     def data_rows(self) -> Bools:
-        """The rows that are not blank, a repeated header, a comment or a note of a single cell."""
+        """The rows that are not blank, a repeated header, a comment, a total or a note of a single cell."""
         columns = [*self.columns.values(), *self.others]
         filled = sum(column.filled().astype(int) for column in columns)
-        first = min(columns, key=lambda column: column.index)
-        is_comment = np.array([text.startswith(("# ", "//")) for text in first.texts()], dtype=bool)
+        first = min(columns, key=lambda column: (not column.header, column.index))
+        is_comment = np.array(
+            [text.startswith(("# ", "//")) or name_key(text) in words("summary") for text in first.texts()],
+            dtype=bool,
+        )
         is_header = np.logical_and.reduce(
             [[text == column.header for text in column.texts()] for column in self.columns.values()]
         )
@@ -224,9 +230,22 @@ def find_table(grid: Grid, fields: Fields) -> Table:
     grid.summary.columns = {column.label: field for field, column in table.columns.items()}
     grid.summary.columns |= {clock.label: "time of day"} if clock else {}
     grid.summary.units = {column.label: column.unit for column in table.columns.values() if column.unit}
+    table.misspelt = {
+        column: meant
+        for column in others
+        if (meant := _misspelt(column.header, [own for own in fields.names if own not in found]))
+    }
+    for column, meant in table.misspelt.items():
+        grid.summary.warn(f"column '{column.header}' is not used. Did you mean '{meant}'?")
     if unused := [column.header for column in others if column.header]:
         grid.summary.notes.append(f"Columns not used: {listing(unused)}.")
     return table
+
+
+def _misspelt(header: str, fields: Sequence[str]) -> str | None:
+    known = {spelling: name for name in fields for spelling in spellings(name) if len(spelling) > 5}
+    near = closest(name_key(header), known, 0.85) or closest(name_key(split_unit(header)[0]), known, 0.85)
+    return known.get(near or "")
 
 
 def _field(header: str, fields: Fields) -> str | None:

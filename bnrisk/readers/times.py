@@ -23,7 +23,7 @@ _UTC = ZoneInfo("UTC")
 _EARLIEST, _LATEST = midnight(date(FIRST_YEAR, 1, 1), _UTC), midnight(date(LAST_YEAR, 12, 31), _UTC)
 _NO_OFFSET = np.iinfo(np.int64).min
 _EXCEL_DAY_OF_1970 = 25569
-_MEANT_AS_DATE = re.compile(r"^\W?\d+[-/. ]+\w+\.?[-/. ]+\d+|^[\d.,:/ -]*\d[\d.,:/ -]*$|^#+$")
+_MEANT_AS_DATE = re.compile(r"^\W?\d+[-/. ]+[^-/. ]+[-/. ]+\d+|^[\d.,:/ -]*\d[\d.,:/ -]*$|^#+$")
 
 
 @dataclass
@@ -199,7 +199,8 @@ class _DistinctDates:
 
 def _clock(text: str) -> Clock | None:
     number = parse_number(text)
-    if number and 0 <= (fraction := min(number.values.values())) < 1 and not number.unit:
+    is_dotted_clock = re.fullmatch(r"\d\d\.\d\d", text)
+    if number and 0 <= (fraction := min(number.values.values())) < 1 and not (number.unit or is_dotted_clock):
         return Clock(round(fraction * 86_400) * SECOND)
     stamp = parse_stamp(text)
     return stamp.clock if stamp else parse_clock(text or "00:00")

@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from bnrisk.errors import hint, refuse
+from bnrisk.errors import InputError, hint, refuse
 from bnrisk.readers import limits
 from bnrisk.readers.grid import Grid
 from bnrisk.readers.source import FileSummary, ReadOptions
-from bnrisk.readers.workbook_marks import PERCENT, Marks, read_marks
+from bnrisk.readers.workbook_marks import PERCENT, Marks, read_marks, read_xls_marks
 
 
 def read_workbook(content: bytes, summary: FileSummary, options: ReadOptions) -> list[Grid]:
     """The sheets that `options.sheet` names, or else every visible sheet with something on it."""
     try:
-        marks = _inspect_archive(content, summary) if content.startswith(b"PK") else {}
+        marks = _inspect_archive(content, summary) if content.startswith(b"PK") else read_xls_marks(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         grids = []
         for name in _sheet_names(book, summary.file, options.sheet):
@@ -32,7 +32,11 @@ def read_workbook(content: bytes, summary: FileSummary, options: ReadOptions) ->
             if (sheet.end[0] + 1) * (sheet.end[1] + 1) > limits.SHEET_CELLS:
                 raise refuse(own.name, f"spans more than the limit of {limits.SHEET_CELLS:,} cells.")
             grids.append(_grid(sheet.to_python(skip_empty_area=False), marks.get(name, {}), own, options))
-    except (CalamineError, zipfile.BadZipFile, SyntaxError, KeyError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (
+        Exception
+    ) as error:  # Four libraries are at work here, and a damaged file can raise anything from each.
         raise refuse(
             summary.file,
             f"cannot be opened as a workbook ({error}). Is it damaged, or protected by a password?",

@@ -4,6 +4,7 @@ It gives #N/A as an empty cell and 1.5% as 0.015. The first would hide a bad rea
 second would make a sulphur figure a hundred times too low.
 """
 
+import io
 import re
 import zipfile
 from xml.etree import ElementTree
@@ -17,7 +18,7 @@ PERCENT = "%"
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _CELL_ADDRESS = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')
 _FAR_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{2,3})\d')
-_ROW = re.compile(rb'<(?:\w+:)?row [^>]*?\br="(\d+)"[^>]*[^/]>')
+_ROW = re.compile(rb'<(?:\w+:)?row [^>]*?\br="(\d+)"[^>]*(?<!/)>')
 
 
 def read_marks(archive: zipfile.ZipFile, file: str) -> dict[str, Marks]:
@@ -36,6 +37,29 @@ def read_marks(archive: zipfile.ZipFile, file: str) -> dict[str, Marks]:
         _check_extent(xml, file)
         marks[sheet.attrib["name"]] = _xlsx_marks(xml, styles)
     return marks
+
+
+def read_xls_marks(content: bytes) -> dict[str, Marks]:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    is_percent = [
+        _scales_by_100(book.format_map[style.format_key].format_str or "") for style in book.xf_list
+    ]
+    return {
+        sheet.name: {
+            (row, column): xlrd.error_text_from_code.get(cell.value, "#N/A")
+            if cell.ctype == xlrd.XL_CELL_ERROR
+            else PERCENT
+            for row in range(sheet.nrows)
+            for column, cell in enumerate(sheet.row(row))
+            if cell.ctype == xlrd.XL_CELL_ERROR
+            or (cell.ctype == xlrd.XL_CELL_NUMBER and is_percent[cell.xf_index])
+        }
+        for sheet in book.sheets()
+    }
 
 
 def _attributes(element: ElementTree.Element) -> dict[str, str]:
@@ -62,13 +86,17 @@ def _check_extent(xml: bytes, file: str) -> None:
     _refuse_extent(max(map(int, _ROW.findall(xml)), default=0), columns, file)
 
 
+def _scales_by_100(number_format: str) -> bool:
+    """A quoted or escaped % is only decoration."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+
+
 def _percent_styles(xml: bytes) -> list[int]:
     styles = ElementTree.fromstring(xml)
     formats = _BUILT_IN_PERCENT_FORMATS | {
         custom.get("numFmtId", "")
         for custom in styles.iterfind("{*}numFmts/{*}numFmt")
-        # A quoted or escaped % is only decoration, and does not scale the number.
-        if "%" in re.sub(r'"[^"]*"|\\.', "", custom.get("formatCode", ""))
+        if _scales_by_100(custom.get("formatCode", ""))
     }
     return [
         index

@@ -19,6 +19,7 @@ from bnrisk.readers.encoding import to_utf8
 Location = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"nests deeper than the limit of {limits.YAML_DEPTH} levels."
 _NULLS = {"", "~", "null", "Null", "NULL"}
 
 
@@ -45,7 +46,8 @@ def read_yaml(path: Path, name: str | None = None) -> Document:
     """Repeated keys are left in `problems`, so that the caller can report them with the rest."""
     name = name or path.name
     content = limits.read_bytes(path, name, limits.YAML_BYTES)
-    text = to_utf8(content, name)[0].decode()
+    # Text pasted from mail or a web page brings no-break spaces, which YAML does not take for spaces.
+    text = to_utf8(content, name)[0].decode().replace("\xa0", " ")
     builder = _Builder(name, yaml.parse(text, Loader=_LOADER))
     try:
         data = builder.document()
@@ -62,7 +64,9 @@ def _syntax_error(name: str, text: str, error: yaml.YAMLError) -> Exception:
     if mark is None:
         return refuse(name, cause)
     line = "".join(text.splitlines()[mark.line : mark.line + 1])
-    if "\t" in line:
+    if "nesting depth" in cause:
+        cause = _TOO_DEEP
+    elif "\t" in line:
         cause += " Indent with spaces, not tabs."
     elif "*" in line or "\\" in line:
         cause += " Put a path or pattern in single quotes."
@@ -71,13 +75,19 @@ def _syntax_error(name: str, text: str, error: yaml.YAMLError) -> Exception:
     return refuse(f"{name}, line {mark.line + 1}", cause)
 
 
+def _depth(value: Any) -> int:
+    if not isinstance(value, dict | list):
+        return 0
+    return 1 + max(map(_depth, value.values() if isinstance(value, dict) else value), default=0)
+
+
 class _Builder:
     def __init__(self, name: str, events: Iterator[Any]) -> None:
         self.name = name
         self.events = events
         self.lines: dict[Location, int] = {}
         self.problems = Problems()
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.anchors: dict[str, tuple[Any, int, int]] = {}
         self.values = 0
 
     def document(self) -> Any:
@@ -92,14 +102,16 @@ class _Builder:
 
     def _value(self, event: Any, location: Location) -> Any:
         if len(location) > limits.YAML_DEPTH:
-            raise refuse(self._at(event), f"nests deeper than the limit of {limits.YAML_DEPTH} levels.")
+            raise refuse(self._at(event), _TOO_DEEP)
         self.lines.setdefault(location, event.start_mark.line + 1)
         before = self.values
         value: Any
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise refuse(self._at(event), f"the alias *{event.anchor} has no finished anchor above it.")
-            value, size = self.anchors[event.anchor]
+            value, size, depth = self.anchors[event.anchor]
+            if len(location) + depth > limits.YAML_DEPTH:
+                raise refuse(self._at(event), _TOO_DEEP)
             self._count(size, event)
             return value
         self._count(1, event)
@@ -112,7 +124,7 @@ class _Builder:
         else:
             value = self._mapping(location)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.values - before
+            self.anchors[event.anchor] = value, self.values - before, _depth(value)
         return value
 
     def _count(self, values: int, event: Any) -> None:

@@ -1,6 +1,5 @@
 """Reads everything that an update would, and says how it was understood."""
 
-from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
