@@ -1,0 +1,162 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+from sites import item, q3
+
+from bnrisk.files import shipped
+
+ITEM_KEYS = {
+    "id",
+    "assessed",
+    "coverage",
+    "consumed_days",
+    "remaining_days",
+    "risk_index",
+    "table_loss_mm",
+    "pof_per_year",
+    "matrix_cell",
+    "states",
+    "warnings",
+    "wall",
+}
+
+
+def strict(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_update_and_history_print_the_same_strict_json(site, run):
+    site.write("process2.csv", q3("Bad", tag="TI-2"))
+    site.plant(item(), item("E-2", tags={"temperature": "TI-2"}))
+    update = run("update", site.path, "--json", "--out", site.folder / "out")
+    (period,) = strict(update.out)["periods"]
+    assert (update.status, period["period"], period["days"]) == (1, "2023Q3", 92)
+    assert all(own.keys() >= ITEM_KEYS for own in period["items"])
+    assert "Not assessed" in update.err
+    assert strict(run("history", site.path, "--json", "--out", site.folder / "out").out) == strict(update.out)
+    assert {path.name for path in (site.folder / "out").iterdir()} == {
+        "ledger.sqlite",
+        "report.html",
+        "results.csv",
+        "results.xlsx",
+    }
+
+
+def test_the_table_is_worst_first_with_the_change(example, run):
+    ran = run("update", example[0] / "plant.yaml", "--period", "2024Q4", "--no-report")
+    rows = [line.split() for line in ran.out.splitlines() if " % " in line]
+    assert ran.status == 0 and (rows[0][:2], rows[-1][0], len(rows)) == (["F-1", "4E"], "D-1", 12)
+    assert "was 3C" in ran.out
+
+
+def test_users_text_is_not_markup_in_the_terminal(site, run):
+    ran = run("update", site.plant(item("[/red]\x1b[2J")).path, "--no-report")
+    assert "[/red]?[2J" in ran.out and "\x1b" not in ran.out + ran.err
+
+
+def test_history_lists_revisions(site, run):
+    site.update()
+    site.correlated().update()
+    ran = run("history", site.path, "--revisions")
+    assert "92.0" in ran.out and "158.7" in ran.out and "process or feed data" in ran.out
+
+
+def test_check_says_how_files_were_understood_and_writes_nothing(site, run):
+    site.write(
+        "process.csv", q3("482,0", tag="TI-1 [°F]").replace(",", ";").replace(";0\n", ",0\n").encode("cp1252")
+    )
+    before = set(site.folder.rglob("*"))
+    ran = run("check", site.path)
+    for words in (
+        "cp1252, semicolon-separated, decimal comma",
+        "°F for TI-1",
+        "2023-07-01 00:00 to 2023-09-30",
+        "100 %",
+    ):
+        assert words in ran.out
+    assert ran.status == 0 and set(site.folder.rglob("*")) == before
+    site.write("process.csv", q3("Bad"))
+    assert run("check", site.path).status == 1
+    ran = run("check", site.plant(item(material="wood")).path, "--json")
+    assert ran.status == 2 and "wood" in strict(ran.out)["problems"][0]["cause"]
+
+
+def test_init_gives_a_plant_that_works_once_filled_in(tmp_path, run):
+    assert run("init", tmp_path).status == 0
+    assert "process.csv: has no rows" in run("check", tmp_path / "plant.yaml").err
+    (tmp_path / "process.csv").write_text(q3(250, tag="TI-101"))
+    with (tmp_path / "feed.csv").open("a") as feed:
+        feed.write("2023-07-01,0.2,0.2\n")
+    assert strict(run("update", tmp_path / "plant.yaml", "--json").out)["periods"][0]["items"][0][
+        "consumed_days"
+    ] == approx(92)
+    again = run("init", tmp_path)
+    assert again.status == 2 and "2023-07-01" in (tmp_path / "feed.csv").read_text()
+
+
+def test_demo_can_be_run_again(example, run):
+    ran = run("demo", example[0])
+    assert ran.status == 0 and str(example[0] / "results" / "report.html") in ran.out
+
+
+def test_the_examples_story(example):
+    result = example[1]
+
+    def e8(period):
+        return result.period(period).item("E-8")
+
+    assert len(result.periods) == 8 and result.all_assessed
+    assert e8("2024Q2").table_loss_mm > 2 * e8("2024Q1").table_loss_mm > 2 * e8("2023Q4").table_loss_mm
+    assert result.period("2024Q4").item("L-23").coverage < 0.5
+    assert result.period("2024Q4").item("L-14").states["Inspections"]["S3"] == 1
+
+
+def test_the_examples_data_come_from_its_script(tmp_path):
+    folder = shipped("examples", "crude_unit")
+    subprocess.run([sys.executable, folder / "simulate.py", tmp_path], check=True)
+    written = list(tmp_path.rglob("*.csv"))
+    assert len(written) == 10
+    assert all(path.read_bytes() == (folder / path.relative_to(tmp_path)).read_bytes() for path in written)
+
+
+def test_network_commands(run, tmp_path):
+    shown = run("network", "show", "sulfidation", "--material", "P5").out
+    assert (
+        "sulfidation, 5cr" in shown
+        and "[published] The Milazzo paper, Table 3." in shown
+        and "[ours]" in shown
+    )
+    given = ["-g", "Sulphur=3.3", "-g", "TAN=S1", "-g", "Temperature=501 °F", "-g", "InitialCondition=Normal"]
+    assert strict(run("network", "query", "sulfidation", *given, "--json").out)["weighted"][
+        "ConsumedLife"
+    ] == approx(6)
+    back = run(
+        "network",
+        "query",
+        "sulfidation",
+        "-g",
+        "CorrosionRate=Very_Low",
+        "-t",
+        "Temperature",
+        "--shares",
+        "Temperature=S0:0.5,S8:0.5",
+    )
+    assert any("S0" in line and "1.0000" in line for line in back.out.splitlines())
+    assert "Did you mean 'RiskIndex'?" in run("network", "query", "sulfidation", "-g", "Risk=High").err
+    assert run("network", "export", "sulfidation", "--out", tmp_path / "a.xml").status == 0
+    assert "<BIF" in (tmp_path / "a.xml").read_text()
+
+
+def test_help_loads_no_heavy_library():
+    ran = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "bnrisk", "update", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    loaded = {line.split("|")[-1].strip() for line in ran.stderr.splitlines()}
+    assert "typer" in loaded and "--period" in ran.stdout
+    assert not loaded & {"numpy", "pandas", "pgmpy", "scipy", "sqlalchemy", "pyarrow", "plotly", "jinja2"}

@@ -1,0 +1,74 @@
+import openpyxl
+import pandas as pd
+from pytest import approx
+from sites import item, q3, series, warned
+
+from bnrisk.exposure.steps import Steps
+from bnrisk.report.trends import thinned
+
+MARKUP = '</script><b id="made">x</b>'
+
+
+def visible_ids(page):
+    return page.locator("#ranking tbody tr:not([hidden]) a").all_inner_texts()
+
+
+def test_the_example_in_a_browser(example, page):
+    page.goto((example[0] / "results" / "report.html").as_uri())
+    assert page.locator(".marker").count() == 12 and page.locator(".iso").count() > 4
+    page.locator('.cell[data-cell="3D"]').press("Enter")
+    assert set(visible_ids(page)) == {"P-7", "E-8", "F-1-coil"}
+    page.fill("#search", "preheat")
+    assert visible_ids(page) == ["E-8"]
+    page.click("#ranking >> text=E-8")
+    page.click("button[data-period='2024Q2']")
+    sheet = page.inner_text("#sheet")
+    assert "E-8, 2024Q2" in sheet and "IOW-76: 254" in sheet and "Which conditions used the life" in sheet
+    assert f"{example[1].period('2024Q2').item('E-8').remaining_days:,.0f}" in sheet
+    assert (
+        page.locator("#sheet .js-plotly-plot").count() == 5
+        and page.locator("#sheet .network .box").count() == 9
+    )
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("#printed-sheets .sheet").count() == 1
+
+
+def test_dead_skipped_and_unplaced_items_have_sheets(site, page):
+    site.write("process.csv", series(("2023-07-01", "2023-09-30", 250), ("2024-01-01", "2024-03-31", "Bad")))
+    site.plant(item(consequence=None)).update("2023Q3")
+    page.goto(site.update("2024Q1", report=True).reports[0].as_uri())
+    assert "Not assessed: coverage is 0 %" in page.inner_text("#sheet")
+    page.click("button[data-period='2023Q4']")
+    assert "was skipped" in page.inner_text("#sheet")
+
+
+def test_users_text_stays_text_in_the_page(site, page):
+    site.plant(
+        item(MARKUP, description=MARKUP), name=MARKUP, iows=[{"id": MARKUP, "tag": "TI-1", "high": 254}]
+    )
+    page.goto(site.update(report=True).reports[0].as_uri())
+    assert page.locator("#made").count() == 0
+    assert page.inner_text("h1") == MARKUP and f"{MARKUP}: 254" in page.inner_text("#sheet")
+
+
+def test_users_text_stays_text_in_spreadsheets(site):
+    ids = ["=1+1", "{=1+1}", "007", "@x"]
+    site.plant(*map(item, ids)).update(report=True)
+    sheet = openpyxl.load_workbook(site.folder / "results" / "results.xlsx")["History"]
+    assert [(cell.value, cell.data_type) for cell in sheet["B"][1:]] == [(own, "s") for own in ids]
+    table = pd.read_csv(site.folder / "results" / "results.csv", dtype={"id": str})
+    assert table.id.tolist() == ["'=1+1", "{=1+1}", "007", "'@x"] and table.consumed_days.tolist() == approx(
+        [92] * 4
+    )
+
+
+def test_a_report_that_cannot_be_written_loses_nothing(site):
+    (site.folder / "results" / "results.xlsx").mkdir(parents=True)
+    site.write("process.csv", q3(250))
+    update = site.update(report=True)
+    assert warned(update, "results.xlsx could not be written") and len(update.reports) == 2
+
+
+def test_thinning_keeps_the_peak_and_the_gap():
+    steps = Steps(pd.array([0, 9, 10, 20, 30]).to_numpy(), pd.Series([100, 200, None, 50]).to_numpy())
+    assert thinned(steps, 10) == {"low": [100, None, 50], "mean": [110, None, 50], "high": [200, None, 50]}
