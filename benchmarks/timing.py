@@ -1,0 +1,34 @@
+"""Times whole commands and single calls."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least of a few runs, as the others hold more of the machine's noise."""
+
+    def once() -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return min(once() for _ in range(repeats))
+
+
+def python(*arguments: object) -> float:
+    """Run a new Python process, and return its peak memory in MB where the system tells it."""
+    process = subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    if hasattr(os, "wait4"):
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode, peak = os.waitstatus_to_exitcode(status), usage.ru_maxrss / 1024
+    else:
+        process.wait()
+        peak = float("nan")
+    if process.returncode:
+        raise SystemExit(f"failed with status {process.returncode}: {arguments}")
+    return peak
