@@ -14,8 +14,12 @@ if TYPE_CHECKING:
     from bnrisk.network.network import Beliefs, Network, load_network
     from bnrisk.results import ItemResult, PeriodResult, PlantResult, Revision
     from bnrisk.workflows.check import CheckResult, check
+    from bnrisk.workflows.eva import EvaResult, eva
+    from bnrisk.workflows.forecast import ForecastResult, forecast
     from bnrisk.workflows.history import history
     from bnrisk.workflows.starting import demo, init
+    from bnrisk.workflows.tank import TankResult, tank
+    from bnrisk.workflows.thickness import ThicknessResult, thickness
     from bnrisk.workflows.update import update
 
 _MODULES = {
@@ -23,14 +27,20 @@ _MODULES = {
     "network.network": ["Beliefs", "Network", "load_network"],
     "results": ["ItemResult", "PeriodResult", "PlantResult", "Revision"],
     "workflows.check": ["CheckResult", "check"],
+    "workflows.eva": ["EvaResult", "eva"],
+    "workflows.forecast": ["ForecastResult", "forecast"],
     "workflows.history": ["history"],
     "workflows.starting": ["demo", "init"],
+    "workflows.tank": ["TankResult", "tank"],
+    "workflows.thickness": ["ThicknessResult", "thickness"],
     "workflows.update": ["update"],
 }
 
 __all__ = [
     "Beliefs",
     "CheckResult",
+    "EvaResult",
+    "ForecastResult",
     "InputError",
     "ItemResult",
     "Network",
@@ -38,12 +48,18 @@ __all__ = [
     "PlantResult",
     "Problem",
     "Revision",
+    "TankResult",
+    "ThicknessResult",
     "__version__",
     "check",
     "demo",
+    "eva",
+    "forecast",
     "history",
     "init",
     "load_network",
+    "tank",
+    "thickness",
     "update",
 ]
 

@@ -27,6 +27,17 @@ def local_time(instant: int, zone: ZoneInfo) -> datetime:
     return (_EPOCH + timedelta(microseconds=int(instant))).astimezone(zone)
 
 
+def years_between(first: date, last: date) -> float:
+    return (last - first).days / DAYS_PER_YEAR
+
+
+def years_after(day: date, years: float | None) -> date | None:
+    """Rounded down to a whole day. None for a time that is unknown, past, or beyond the calendar."""
+    if years is None or not 0 <= years < date.max.year - day.year - 1:
+        return None
+    return day + timedelta(days=int(round(years * DAYS_PER_YEAR, 6)))
+
+
 @dataclass(frozen=True, order=True)
 class Quarter:
     year: int

@@ -81,6 +81,16 @@ def alternatives(unit: str) -> list[str]:
     return list(_QUANTITIES[quantity]) if quantity else [unit]
 
 
+def symbol(unit: str, like: str) -> str:
+    """The usual symbol for a unit of the same quantity as `like`.
+
+    >>> symbol("inches", like="mm")
+    'in'
+    """
+    convert(1.0, unit, like)
+    return _SYMBOLS[_quantity_of(like) or ""][_key(unit)]
+
+
 def convert(value: _Value, unit: str | None, target: str | None) -> _Value:
     """Convert `value` from `unit` to `target`. With either missing, the value is left alone.
 

@@ -4,7 +4,8 @@ columns:
   time: [timestamp, date, datetime, date time, date and time, time stamp, ts, day, month, local time,
          sample date, sample time, sampled, date sampled, start, start date, start time, from, valid from,
          datum, zeit, uhrzeit, zeitstempel, datum zeit, horodatage, heure, date heure, data, ora, data ora,
-         fecha, hora, fecha hora, tijd, ip_trend_time]
+         fecha, hora, fecha hora, tijd, ip_trend_time,
+         inspection date, survey date, reading date, measurement date, year]
   tag: [tagname, tag id, tag no, pi tag, point, point name, name, sensor, signal, variable, messstelle]
   value: [val, reading, pv, result, avg, average, wert, valeur, valore, valor, ip_trend_value]
   quality: [status, quality flag, quality code, data quality, opc quality, flag, good, is good, questionable,
@@ -34,6 +35,31 @@ columns:
          erledigt, réalisé, eseguita, realizada]
   effectiveness: [inspection effectiveness]
 
+  cml: [tml, cml id, tml id, cml no, tml no, location, location id, point, measurement point, test point, joint,
+        tube, tube id, tube no, tube number, messpunkt, punto]
+  thickness: [thk, t, wall thickness, measured, measured thickness, actual thickness, reading, ut reading,
+              min thickness, minimum thickness, min wall, minimum wall, minimum wall thickness, min remaining,
+              remaining thickness, remaining wall, dicke, wanddicke, wandstärke, épaisseur, spessore, espesor]
+  loss: [metal loss, wall loss, max loss, depth, max depth, pit depth, abtrag, perte]
+  event: [action, ereignis, événement, evento]
+  position: [clock, clock position, orientation, quadrant]
+  stratum: [strata, zone, pass, section, region]
+  tubes: [tubes in stratum, total tubes, tube count]
+  piping_class: [class]
+
+  tank: [tank id, tank no, tank number]
+  original: [original thickness, rt0]
+  years: [age, years in service, time in service, service years]
+  repair_to: [repair to thickness, rta]
+  minimum: [minimum thickness, minimum remaining thickness, mrt]
+  top_depth: [top, top side, top side depth, topside corrosion, product side]
+  bottom_depth: [bottom, bottom side, bottom side depth, underside, soil side]
+  scan_threshold: [mfl threshold, threshold]
+  coating_life: [coating years]
+  cathodic_protection: [cp]
+  leak_protection: [leak detection, liner, reinforced lining]
+  wanted: [wanted interval, wanted years]
+
   material: [metallurgy, material of construction, moc, werkstoff, matériau, materiale]
   description: [service, item name, name, beschreibung, descrizione, descripción]
   base_pof_per_year: [base pof, pof, pof per year]
@@ -41,8 +67,8 @@ columns:
   reference_life_days: [reference life]
   remaining_days: [remaining life, remaining]
   in_service: [in service date, commissioned, installed]
-  nominal_mm: [nominal, nominal thickness]
-  required_mm: [required, required thickness, t min]
+  nominal_mm: [nominal, nominal thickness, nominal wall, t nom]
+  required_mm: [required, required thickness, t min, t req, minimum required, retirement thickness]
   corrosion_allowance_mm: [corrosion allowance]
 
 words:
@@ -53,3 +79,11 @@ words:
              n/a, nan, nat, none, "null", tbd]
   # At the start of a row that sums up the rows above it.
   summary: [total, totals, grand total, sum, average, mean, summe, gesamt, mittelwert, totale, moyenne]
+  # In a thickness survey. Any other text in place of a reading is an error, as it may mean a hole.
+  not_measured: ["", n/a, nan, n/m, nr, none, no access, not measured, no reading, inaccessible, insulated, skipped]
+  replaced: [replaced, replace, replacement, renewed, renewal, new, retubed, ersetzt, remplacé, sostituito]
+  nominal: [nominal, nominal baseline]
+  plugged: [plugged, plug]
+  ordinary: ["", reading, measured, survey, inspection, inspected, ut, baseline, none]
+  "yes": ["yes", y, "true", "1", x, ja, oui, si]
+  "no": ["", "no", n, "false", "0", nein, non, none]

@@ -114,11 +114,12 @@ def test_the_examples_story(example):
     assert result.period("2024Q4").item("L-14").states["Inspections"]["S3"] == 1
 
 
-def test_the_examples_data_come_from_its_script(tmp_path):
-    folder = shipped("examples", "crude_unit")
+@pytest.mark.parametrize(("name", "files"), [("crude_unit", 10), ("walls", 2)])
+def test_the_examples_data_come_from_their_scripts(tmp_path, name, files):
+    folder = shipped("examples", name)
     subprocess.run([sys.executable, folder / "simulate.py", tmp_path], check=True)
     written = list(tmp_path.rglob("*.csv"))
-    assert len(written) == 10
+    assert len(written) == files
     assert all(path.read_bytes() == (folder / path.relative_to(tmp_path)).read_bytes() for path in written)
 
 

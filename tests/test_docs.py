@@ -1,5 +1,6 @@
 """The docs' examples run, and their links lead somewhere. Run this file to rewrite docs/commands.md."""
 
+import json
 import re
 import shutil
 from pathlib import Path
@@ -81,6 +82,18 @@ def test_file_examples(site):
         assert checked.ok
         ranges = [(own.lowest, own.highest) for own in checked.series]
         assert (ranges[0][0], *ranges[2]) == pytest.approx((sulphur, 350, 351))
+
+
+@pytest.mark.parametrize("command", ["thickness", "forecast", "eva", "tank"])
+def test_the_example_in_a_calculations_help(command, run, monkeypatch, tmp_path, page):
+    monkeypatch.chdir(ROOT)
+    words = get_command(app).commands[command].help.partition("Example: bnrisk")[2].split()
+    assert run(*words, "--report", tmp_path / "report.html").status == 0
+    assert json.loads(
+        run(*words, "--report", tmp_path / "report.html", "--json").out, parse_constant=pytest.fail
+    )
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.locator(".js-plotly-plot").count() == page.locator(".chart").count() > 0
 
 
 def test_every_public_name_is_documented():

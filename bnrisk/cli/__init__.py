@@ -6,14 +6,24 @@ from typing import Annotated
 
 import typer
 
-from bnrisk.cli import network, plant
+from bnrisk.cli import network, plant, wall
 from bnrisk.errors import InputError
 from bnrisk.version import __version__
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (plant.demo, plant.init, plant.check, plant.update, plant.history):
+for command in (
+    plant.demo,
+    plant.init,
+    plant.check,
+    plant.update,
+    plant.history,
+    wall.thickness,
+    wall.forecast,
+    wall.eva,
+    wall.tank,
+):
     app.command()(command)
 app.add_typer(network.app, name="network")
 

@@ -7,7 +7,7 @@ import typer
 
 import bnrisk
 from bnrisk.cli import output
-from bnrisk.cli.options import AsJson
+from bnrisk.cli.options import AsJson, pairs
 from bnrisk.errors import refuse
 
 app = typer.Typer(
@@ -31,19 +31,8 @@ Options = Annotated[
 ]
 
 
-def _pairs(flag: str, typed: list[str] | None, sign: str = "=") -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in typed or []:
-        name, found, value = (part.strip() for part in text.partition(sign))
-        if not (name and found and value):
-            raise refuse(flag, f"expected NAME{sign}VALUE, found '{text}'.")
-        if pairs.setdefault(name, value) != value:
-            raise refuse(flag, f"{name}{sign}{pairs[name]} and {name}{sign}{value} cannot hold together.")
-    return pairs
-
-
 def _vectors(flag: str, typed: list[str] | None) -> dict[str, dict[str, float]]:
-    by_node = {node: _pairs(flag, text.split(","), ":") for node, text in _pairs(flag, typed).items()}
+    by_node = {node: pairs(flag, text.split(","), ":") for node, text in pairs(flag, typed).items()}
     try:
         return {
             node: {state: float(number) for state, number in own.items()} for node, own in by_node.items()
@@ -55,7 +44,7 @@ def _vectors(flag: str, typed: list[str] | None) -> dict[str, dict[str, float]]:
 def _load(
     name: str, material: str | None, rate_table: Path | None, options: list[str] | None
 ) -> "bnrisk.Network":
-    return bnrisk.load_network(name, material, options=_pairs("--option", options), rate_table=rate_table)
+    return bnrisk.load_network(name, material, options=pairs("--option", options), rate_table=rate_table)
 
 
 @app.command()
@@ -111,7 +100,7 @@ def query(
 
     network = _load(name, material, rate_table, options)
     beliefs = network.query(
-        _pairs("--given", given),
+        pairs("--given", given),
         shares=_vectors("--shares", shares),
         likelihoods=_vectors("--likelihood", likelihood),
         targets=target,

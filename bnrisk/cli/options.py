@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from bnrisk.errors import refuse
+
 PlantFile = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.", show_default=False)]
 AsJson = Annotated[
     bool, typer.Option("--json", help="Print one JSON document, and nothing else, on standard output.")
@@ -25,3 +27,14 @@ LedgerUrl = Annotated[
         help="The ledger, as a path or sqlite:///PATH. Default: ledger.sqlite in --out.",
     ),
 ]
+
+
+def pairs(flag: str, typed: list[str] | None, sign: str = "=") -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in typed or []:
+        name, has_sign, value = (part.strip() for part in text.partition(sign))
+        if not (name and has_sign and value):
+            raise refuse(flag, f"expected NAME{sign}VALUE, found '{text}'.")
+        if found.setdefault(name, value) != value:
+            raise refuse(flag, f"{name}{sign}{found[name]} and {name}{sign}{value} cannot hold together.")
+    return found

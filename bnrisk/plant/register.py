@@ -1,22 +1,19 @@
 """An equipment register in a spreadsheet, read into the same fields as the plant file's items."""
 
-import math
 import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from bnrisk.errors import Problems
-from bnrisk.periods import local_time
 from bnrisk.plant.schema import ItemSpec
 from bnrisk.readers.grid import Column
 from bnrisk.readers.names import name_key, split_unit
-from bnrisk.readers.numbers import parse_numbers, stated_unit
+from bnrisk.readers.numbers import number_texts
 from bnrisk.readers.source import FileSummary, Source
-from bnrisk.readers.table import Fields, Table, open_tables
+from bnrisk.readers.table import Fields, cell_place, open_tables
 from bnrisk.readers.validation import Place
 
 _GROUPS = {"tag": "tags", "tags": "tags", "design": "design", "option": "options", "options": "options"}
@@ -26,7 +23,6 @@ _PLAIN = [
     name for name in ItemSpec.model_fields if name not in ("id", "tags", "design", "options", "weights")
 ]
 _NUMBERS = [name for name in _PLAIN if name.endswith(("_days", "_mm", "_per_year"))] + ["consequence"]
-_UTC = ZoneInfo("UTC")
 
 
 def _grouped(header: str) -> str | None:
@@ -49,14 +45,11 @@ def read_register(
     for table in open_tables(source, "items", _FIELDS):
         files.append(table.summary)
         # A misspelt `remaining_days` that was passed over would give every item all of its life back.
-        for column, meant in table.misspelt.items():
-            problems.add(
-                column.place(), f"unknown column. Did you mean '{meant}'? If not, give it another name."
-            )
+        table.refuse_misspelt(problems)
         id_field = "item" if "item" in table.columns else "tag"
         columns = {"id" if field == id_field else field: column for field, column in table.columns.items()}
         columns.pop("tag", None)
-        cells = {field: _cells(field, column) for field, column in columns.items()} | _dates(table)
+        cells = {field: _cells(field, column) for field, column in columns.items()} | table.day_texts(_DATES)
         is_data = table.data_rows()
         # A lone cell under the ids is an item with nothing filled in, unless it reads like a sentence.
         is_data |= np.array(
@@ -68,39 +61,10 @@ def read_register(
                 group, _, key = field.rpartition(".")
                 if own[row]:
                     (item.setdefault(group, {}) if group else item)[key] = own[row]
-            yield item, partial(_place, columns, row)
-
-
-def _place(columns: dict[str, Column], row: int, *location: object) -> str:
-    if column := columns.get(".".join(map(str, location))):
-        return column.place(row)
-    return f"{columns['id'].grid.summary.name}, row {columns['id'].row_number(row)}"
+            yield item, partial(cell_place, columns, row)
 
 
 def _cells(field: str, column: Column) -> list[str]:
-    """Numbers are rewritten with a decimal point and their unit; the item's own checks do the rest."""
-    texts = column.texts()
-    if field not in _NUMBERS and not field.startswith("design."):
-        return texts
-    numbers = parse_numbers(column)
-    is_plain = field in ("consequence", "base_pof_per_year")
-    units = [("" if is_plain else stated_unit(column, column.unit, "the default unit")) or ""] * len(texts)
-    for unit, rows in numbers.own_units.items():
-        for row in rows:
-            units[row] = unit
-    return [
-        text if math.isnan(value) else f"{value!r} {unit}".strip()
-        for text, value, unit in zip(texts, numbers.values.tolist(), units, strict=True)
-    ]
-
-
-def _dates(table: Table) -> dict[str, list[str]]:
-    fields = [field for field in _DATES if field in table.columns]
-    zone = ZoneInfo(table.grid.options.timezone) if table.grid.options.timezone else _UTC
-    return {
-        field: [
-            str(local_time(instant, zone).date()) if known else text
-            for instant, known, text in zip(times.instants, times.known, table.texts(field), strict=True)
-        ]
-        for field, times in zip(fields, table.times(fields, zone) if fields else [], strict=True)
-    }
+    if field in _NUMBERS or field.startswith("design."):
+        return number_texts(column, with_unit=field not in ("consequence", "base_pof_per_year"))
+    return column.texts()

@@ -1,32 +1,17 @@
 """The shape of a plant file. docs/plant-file.md describes each key."""
 
-from datetime import date, datetime, timedelta
+from datetime import date
 from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
-from bnrisk.periods import FIRST_YEAR, LAST_YEAR
-from bnrisk.readers.date_order import day_number
-from bnrisk.readers.date_text import parse_stamp
+from bnrisk.readers.date_order import parse_day
 from bnrisk.readers.number_text import parse_measure
-from bnrisk.readers.source import DateOrder, ReadOptions, ZoneName
+from bnrisk.readers.source import ReadOptions, ZoneName
 from bnrisk.readers.validation import Schema
 
 ROLES = ("process", "feed", "crudes", "inspections", "thickness")
-
-
-def _date(value: Any) -> date:
-    stamp = parse_stamp(str(value.date() if isinstance(value, datetime) else value))
-    orders: list[DateOrder | None] = ["day_first", "month_first"] if stamp and stamp.is_open else [None]
-    days = {day_number(stamp.numbers, order) for order in orders} - {None} if stamp else set()
-    # With a two-digit year, any of the three numbers could be the year.
-    if not stamp or len(days) != 1 or (stamp.is_open and stamp.numbers[2] < 100):
-        raise ValueError(f"'{value}' is not clearly one date. Write it as 2023-07-31.")
-    day = date(1970, 1, 1) + timedelta(days=days.pop() or 0)
-    if not FIRST_YEAR <= day.year <= LAST_YEAR:
-        raise ValueError(f"'{value}' is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
-    return day
 
 
 def _measured_in(unit: str | None) -> BeforeValidator:
@@ -34,7 +19,7 @@ def _measured_in(unit: str | None) -> BeforeValidator:
 
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
-Day = Annotated[date, BeforeValidator(_date)]
+Day = Annotated[date, BeforeValidator(parse_day)]
 Length = Annotated[float, Field(gt=0), _measured_in("mm")]
 
 

@@ -1,14 +1,14 @@
 """Day first or month first: decided once for a file, from all of its dates."""
 
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 import numpy as np
 
 from bnrisk.errors import refuse
-from bnrisk.periods import DAY
-from bnrisk.readers.date_text import Stamp, full_year
+from bnrisk.periods import DAY, FIRST_YEAR, LAST_YEAR
+from bnrisk.readers.date_text import Stamp, full_year, parse_stamp
 from bnrisk.readers.source import DateOrder
 
 _UNIX_DAY = date(1970, 1, 1).toordinal()
@@ -105,3 +105,17 @@ def _unevenness(days: list[int | None], stamps: Sequence[Stamp]) -> float:
         return np.inf
     gaps = np.maximum(np.diff(sorted(instants)), DAY)
     return float(gaps.max() / np.median(gaps))
+
+
+def parse_day(value: object) -> date:
+    """One date in a setting, where no other row can settle its order."""
+    stamp = parse_stamp(str(value.date() if isinstance(value, datetime) else value))
+    orders: list[DateOrder | None] = ["day_first", "month_first"] if stamp and stamp.is_open else [None]
+    days = {day_number(stamp.numbers, order) for order in orders} - {None} if stamp else set()
+    # With a two-digit year, any of the three numbers could be the year.
+    if not stamp or len(days) != 1 or (stamp.is_open and stamp.numbers[2] < 100):
+        raise ValueError(f"'{value}' is not clearly one date. Write it as 2023-07-31.")
+    day = date(1970, 1, 1) + timedelta(days=days.pop() or 0)
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise ValueError(f"'{value}' is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
+    return day

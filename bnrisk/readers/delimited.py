@@ -82,9 +82,18 @@ def _sniff(lines: list[str]) -> str | None:
         whole = sum(len(cell) + 1 for cell in cells if looks_numeric(cell) or parse_stamp(cell))
         return whole, max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
 
+    if present == [","] and _is_list_with_decimal_commas(lines):
+        return None
     if len(present) < 2:
         return present[0] if present else None
     return max(present, key=merit)
+
+
+def _is_list_with_decimal_commas(lines: list[str]) -> bool:
+    """0,42 on each line is one column, unless what comes before the comma counts the rows."""
+    split = [line.strip() for line in lines if "," in line]
+    wholes = {line.partition(",")[0] for line in split}
+    return all(re.fullmatch(r"\d+,\d+", line) for line in split) and len(wholes) < len(split)
 
 
 def _is_aligned(lines: list[str]) -> bool:

@@ -62,6 +62,11 @@ def looks_numeric(text: str) -> bool:
     return number is not None and (number.unit is None or is_unit(number.unit))
 
 
+def unit_in(value: object) -> str | None:
+    number = parse_number(value) if isinstance(value, str) else None
+    return number.unit if number else None
+
+
 def parse_measure(value: object, unit: str | None) -> float:
     """A setting such as 266 or "510 °F", in `unit`. A point is always the decimal mark here.
 

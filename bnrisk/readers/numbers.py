@@ -46,6 +46,21 @@ def read_numbers(column: Column, target_unit: str | None = None) -> Numbers:
     return numbers
 
 
+def number_texts(column: Column, *, with_unit: bool = True) -> list[str]:
+    """Each number rewritten with a decimal point and its unit, as it would stand in a YAML file."""
+    numbers = parse_numbers(column)
+    units = [(stated_unit(column, column.unit, "the default unit") if with_unit else None) or ""] * len(
+        numbers.values
+    )
+    for unit, rows in numbers.own_units.items():
+        for row in rows:
+            units[row] = unit
+    return [
+        text if np.isnan(value) else f"{value!r} {unit}".strip()
+        for text, value, unit in zip(column.texts(), numbers.values.tolist(), units, strict=True)
+    ]
+
+
 def stated_unit(column: Column, remark: str | None, target_unit: str | None) -> str | None:
     """The unit in a header's remark. A remark such as "(lab)" is none, but "(lb/bbl)" must not be ignored."""
     summary = column.grid.summary

@@ -9,6 +9,7 @@ import numpy as np
 
 from bnrisk.arrays import Bools, Floats
 from bnrisk.errors import Problems, closest, counted, hint, listing, refuse
+from bnrisk.periods import local_time
 from bnrisk.readers.containers import open_sheets
 from bnrisk.readers.date_text import looks_like_clock, parse_stamp
 from bnrisk.readers.grid import Column, Grid, column_letter
@@ -59,6 +60,30 @@ class Table:
         pairs = [(self.columns[field], self.clock if field == "time" else None) for field in fields]
         return read_times(pairs, zone, regular=regular)
 
+    def day_texts(self, fields: Sequence[str]) -> dict[str, list[str]]:
+        """Those of the date fields that are there, rewritten as 2023-07-31.
+
+        Other text is left for the caller to refuse.
+        """
+        present, zone = (
+            [field for field in fields if field in self.columns],
+            ZoneInfo(self.grid.options.timezone or "UTC"),
+        )
+        return {
+            field: [
+                str(local_time(instant, zone).date()) if known else text
+                for instant, known, text in zip(times.instants, times.known, self.texts(field), strict=True)
+            ]
+            for field, times in zip(present, self.times(present, zone) if present else [], strict=True)
+        }
+
+    def refuse_misspelt(self, problems: Problems, among: Sequence[str] | None = None) -> None:
+        for column, meant in self.misspelt.items():
+            if among is None or meant in among:
+                problems.add(
+                    column.place(), f"unknown column. Did you mean '{meant}'? If not, give it another name."
+                )
+
     def checked_numbers(self, field: str, quantity: Quantity, rows: Bools, problems: Problems) -> Floats:
         """The field's numbers, where any text or impossible value among `rows` is a problem."""
         column = self.columns[field]
@@ -95,6 +120,14 @@ class Table:
         note_skipped(columns, ~is_data & (filled > 0) & ~is_header)
         self.summary.rows = int(np.count_nonzero(is_data))
         return np.asarray(is_data, dtype=bool)
+
+
+def cell_place(columns: Mapping[str, Column], row: int, *location: object) -> str:
+    """The place of a field in a row, or of the row if the field has no column."""
+    if column := columns.get(".".join(map(str, location))):
+        return column.place(row)
+    other = next(iter(columns.values()))
+    return f"{other.grid.summary.name}, row {other.row_number(row)}"
 
 
 def open_tables(source: Source, role: str, fields: Fields) -> list[Table]:
@@ -261,14 +294,18 @@ def _find_header(
     if isinstance(grid.options.columns, list):
         return listed_names(grid, grid.options.columns, first_data), first_data
 
-    def merit(at: int) -> tuple[int, int]:
+    def merit(at: int) -> tuple[int, int, int]:
         named = {field_of(cell, index) for index, cell in enumerate(rows[at]) if cell} - {None}
-        return sum(bool(named.intersection(group)) for group in fields.required), len(named)
+        return (
+            sum(bool(named.intersection(group)) for group in fields.required),
+            len(named.intersection(fields.names)),
+            len(named),
+        )
 
     best = max(range(min(len(rows), 60)), key=merit, default=None)
     if (
         best is not None
-        and merit(best)[1]
+        and merit(best)[2]
         and not (grid.options.columns and _holds_data(rows[best]) and best == first_data)
     ):
         return rows[best], best + 1

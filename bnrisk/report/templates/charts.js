@@ -41,3 +41,27 @@ function limitLines(limits) {
 }
 
 const shade = ([x0, x1]) => ({ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, layer: "below", fillcolor: "#f1f4f7", line: { width: 0 } });
+
+// A chart that was laid out in Python.
+function drawChart(element, chart, forPrint = false) {
+  const { xaxis, yaxis, ...rest } = chart.layout;
+  plot(element, chart.traces, {
+    height: forPrint ? 230 : 320,
+    width: forPrint ? (element.closest(".columns") ? 335 : 690) : undefined,
+    margin: { l: 56, r: 14, t: 30, b: chart.x_title ? 42 : 24 },
+    hovermode: "closest",
+    showlegend: true,
+    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom" },
+    xaxis: { title: { text: plainLabel(chart.x_title) }, ...xaxis },
+    yaxis: { title: { text: plainLabel(chart.y_title) }, ...yaxis },
+    ...rest,
+  }, forPrint);
+}
+
+function drawCharts(host) {
+  const drawAll = (forPrint) => host.querySelectorAll(".chart").forEach((element) =>
+    drawChart(element, JSON.parse(element.nextElementSibling.textContent), forPrint));
+  window.onbeforeprint = () => drawAll(true);
+  window.onafterprint = () => drawAll(false);
+  drawAll(false);
+}

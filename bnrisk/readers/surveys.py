@@ -1,0 +1,366 @@
+"""Thickness surveys: a row per reading, dates or clock positions as columns, or a bare list of numbers."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from bnrisk.errors import InputError, Problems, hint, listing, refuse
+from bnrisk.periods import local_time
+from bnrisk.readers.containers import open_sheets
+from bnrisk.readers.date_order import day_number, decide_order
+from bnrisk.readers.date_text import Stamp, parse_stamp
+from bnrisk.readers.grid import Column, Grid
+from bnrisk.readers.names import field_named, id_key, name_key, split_unit, words
+from bnrisk.readers.number_text import looks_numeric
+from bnrisk.readers.numbers import in_unit, parse_numbers, stated_unit
+from bnrisk.readers.source import FileSummary, Source
+from bnrisk.readers.table import Fields, Table, find_table, unit_set_for
+from bnrisk.units import UnitError, symbol
+
+Event = Literal["", "replaced", "nominal", "plugged"]
+Measure = Literal["thickness", "loss"]
+
+_EVENTS: tuple[Event, ...] = ("replaced", "nominal", "plugged")
+_POSITION = re.compile(
+    r"(?i)(1[0-2]|0?[1-9])(:00(:00)?| ?o.?clock| ?h)?|(0|45|90|135|180|225|270|315) ?(°|deg)"
+    r"|[nesw]|north|east|south|west|top|bottom|left|right"
+)
+_YEAR = re.compile(r"(19|20)\d\d")
+_ON_DATE, _AT_POSITION = "survey of ", "position "
+
+
+@dataclass(frozen=True)
+class WallReading:
+    """Lengths are in the survey's unit. `value` is NaN on a row that only records an event or a miss."""
+
+    item: str
+    cml: str
+    day: date | None
+    value: float
+    place: str
+    event: Event = ""
+    nominal: float | None = None
+    required: float | None = None
+    in_service: date | None = None
+    piping_class: str = ""
+    stratum: str = ""
+    tubes: float | None = None
+
+
+@dataclass
+class Survey:
+    unit: str | None = None
+    measure: Measure = "thickness"
+    # Loss given as a share of the wall is kept so until the nominal thickness is known.
+    is_percent: bool = False
+    readings: list[WallReading] = field(default_factory=list)
+    files: list[FileSummary] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning for file in self.files for warning in file.warnings]
+
+
+def _header_date(header: str) -> Stamp | None:
+    name = split_unit(header, is_tag=True)[0]
+    words_before = re.match(r"[^\d]*[ _]", name)
+    if words_before and field_named(words_before[0], ["thickness"]):
+        name = name[words_before.end() :]
+    return parse_stamp(f"{name}-01-01" if _YEAR.fullmatch(name) else name)
+
+
+def _reading_column(header: str) -> str | None:
+    if _header_date(header):
+        return _ON_DATE + header
+    name = header if _POSITION.fullmatch(header) else split_unit(header, is_tag=True)[0]
+    return _AT_POSITION + name if _POSITION.fullmatch(name) else None
+
+
+_FIELDS = Fields(
+    [],
+    [
+        "item",
+        "tag",
+        "cml",
+        "position",
+        "time",
+        "thickness",
+        "wall",
+        "loss",
+        "unit",
+        "event",
+        "nominal_mm",
+        "required_mm",
+        "in_service",
+        "piping_class",
+        "stratum",
+        "tubes",
+    ],
+    _reading_column,
+)
+
+
+def read_survey(sources: Sequence[Source], unit: str | None = None, bare: Measure = "thickness") -> Survey:
+    """Lengths come out in `unit`, or else in the first that a file states.
+
+    `bare` is what an unnamed list holds.
+    """
+    survey, problems = Survey(unit), Problems()
+    for source in sources:
+        with problems.gathering():
+            for table in open_sheets(source, "thickness", lambda grid: _find_table(grid, bare)):
+                survey.files.append(table.summary)
+                survey.readings += _Sheet(table, survey).readings()
+    problems.raise_any()
+    # Ids that differ only in case or spacing are one, under the first spelling.
+    spellings: dict[str, str] = {}
+    for at, own in enumerate(survey.readings):
+        item, cml = (spellings.setdefault(id_key(name), name) for name in (own.item, own.cml))
+        if (item, cml) != (own.item, own.cml):
+            survey.readings[at] = replace(own, item=item, cml=cml)
+    return survey
+
+
+def _value_fields(table: Table) -> list[str]:
+    spread = [name for name in table.columns if name.startswith((_ON_DATE, _AT_POSITION))]
+    return next(([name] for name in ("thickness", "loss") if name in table.columns), spread)
+
+
+def _find_table(grid: Grid, bare: Measure) -> Table:
+    used = [index for index in range(len(grid.cells)) if any(looks_numeric(row[index]) for row in grid.head)]
+    first = next((at for at, row in enumerate(grid.head) if used and looks_numeric(row[used[0]])), 0)
+    if len(used) == 1 and all(sum(map(bool, row)) <= 1 for row in grid.head[first:]):
+        header = next((row[used[0]] for row in reversed(grid.head[:first]) if row[used[0]]), "")
+        column = grid.column(
+            used[0], first, header, unit_set_for(grid, header, bare) or split_unit(header)[1]
+        )
+        grid.summary.columns = {column.label: (measure := field_named(header, ["thickness", "loss"]) or bare)}
+        grid.summary.first_data_row = first + 1
+        return Table(grid, {measure: column}, [])
+    if (
+        len(used) > 1
+        and not grid.options.columns
+        and all(looks_numeric(cell) for row in grid.head for cell in row if cell)
+    ):
+        raise refuse(
+            grid.summary.name,
+            "has several numbers on a line and no header. Put one on each line, or name the columns.",
+        )
+    table = find_table(grid, _FIELDS)
+    # "Wall" is the reading, unless something else is; then it is the wall as built.
+    if wall := table.columns.pop("wall", None):
+        meant = "nominal_mm" if _value_fields(table) else "thickness"
+        grid.summary.columns[table.columns.setdefault(meant, wall).label] = meant
+    if not _value_fields(table):
+        raise refuse(
+            grid.summary.name,
+            "has no column of readings. Its columns are: "
+            f"{listing(own.header for own in [*table.columns.values(), *table.others] if own.header)}. "
+            "Head one `thickness`, or set `columns: {thickness: ITS HEADER}`.",
+        )
+    return table
+
+
+class _Sheet:
+    def __init__(self, table: Table, survey: Survey) -> None:
+        self.table, self.survey, self.problems = table, survey, Problems()
+        self.fields = _value_fields(table)
+        self.is_data = table.data_rows()
+        self.row_units = table.texts("unit")
+        first = table.columns[self.fields[0]]
+        self.unit = next(filter(None, (self._stated(table.columns[name]) for name in self.fields)), None)
+        measure: Measure = "loss" if self.fields == ["loss"] else "thickness"
+        is_percent = measure == "loss" and (self.unit or "").casefold() in ("%", "pct", "percent")
+        if survey.readings and (measure, is_percent) != (survey.measure, survey.is_percent):
+            raise refuse(table.summary.name, "gives the wall in another way than the files before it.")
+        survey.measure, survey.is_percent = measure, is_percent
+        self.unit = None if is_percent else self.unit
+        stated = self.unit or next(
+            (unit for unit, kept in zip(self.row_units, self.is_data, strict=True) if unit and kept), None
+        )
+        try:
+            stated = stated or next(iter(sorted(set(parse_numbers(first).own_units) - {"%"})), None)
+            survey.unit = survey.unit or (stated and symbol(stated, "mm"))
+        except UnitError as error:
+            raise refuse(first.place(), str(error)) from None
+
+    def _stated(self, column: Column) -> str | None:
+        # In `nominal_mm` the unit is part of the name, and in `3°` it is not a unit at all.
+        return (
+            None
+            if _POSITION.fullmatch(column.header) and column.unit in ("°", "deg", "h")
+            else stated_unit(column, column.unit, "the default unit")
+        )
+
+    def _lengths(self, name: str) -> list[float]:
+        if name not in self.table.columns:
+            return [math.nan] * len(self.table)
+        column = self.table.columns[name]
+        numbers = parse_numbers(column)
+        for row, text in zip(numbers.text_rows.tolist(), numbers.texts, strict=True):
+            is_note = (
+                len(self.table.columns) + len(self.table.others) == 1
+                and not re.search(r"\d", text)
+                and np.isnan(numbers.values[row:]).all()
+            )
+            if (
+                self.is_data[row]
+                and not is_note
+                and name_key(text) not in words("not_measured") | words("plugged")
+            ):
+                self.problems.add(
+                    column.place(row), f"'{text}' is not a number. If nothing was measured, leave it blank."
+                )
+        if name == "loss" and self.survey.is_percent:
+            return list(numbers.values.tolist())
+        unit = self._stated(column) or self.unit
+        self.survey.unit = self.survey.unit or (
+            unit and symbol(unit, "mm") if name != "loss" and self.survey.is_percent else None
+        )
+        values = in_unit(numbers, unit, self.survey.unit, column.place())
+        for own in set(np.array(self.row_units)[self.is_data]) - {""} if not self._stated(column) else ():
+            values = np.where(
+                np.array(self.row_units) == own,
+                in_unit(numbers, own, self.survey.unit, column.place()),
+                values,
+            )
+        for row in np.flatnonzero((values < 0) & self.is_data & (name != "loss")):
+            self.problems.add(column.place(row), f"'{column.text(row)}' is below zero.")
+        if name != "loss" and (
+            bounded := next((text for text in column.distinct[0] if text.startswith(("<", "≤"))), None)
+        ):
+            self.table.summary.warn(
+                f"'{bounded}' in {column.label} is read at its limit; the wall is thinner than that."
+            )
+        return list(values.round(12).tolist())
+
+    def _days(self) -> dict[str, list[date | None]]:
+        table = self.table
+        days: dict[str, list[date | None]] = {}
+        for name in [name for name in ("time", "in_service") if name in table.columns]:
+            texts = table.texts(name)
+            if all(
+                _YEAR.fullmatch(text) or not text
+                for text, kept in zip(texts, self.is_data, strict=True)
+                if kept
+            ):
+                table.summary.notes.append(
+                    f"A year alone in {table.columns[name].label} is read as 1 January."
+                )
+                days[name] = [date(int(text), 1, 1) if _YEAR.fullmatch(text) else None for text in texts]
+        fields = [name for name in ("time", "in_service") if name in table.columns and name not in days]
+        zone = ZoneInfo(table.grid.options.timezone or "UTC")
+        for name, times in zip(fields, table.times(fields, zone) if fields else [], strict=True):
+            distinct = {instant: local_time(instant, zone).date() for instant in set(times.instants.tolist())}
+            days[name] = [
+                distinct[instant] if known else None
+                for instant, known in zip(times.instants.tolist(), times.known, strict=True)
+            ]
+            for row in np.flatnonzero(self.is_data & ~times.known & times.column.filled()):
+                self.problems.add(
+                    times.column.place(row), f"'{times.column.text(row)}' is not a date such as 2023-07-31."
+                )
+        return days
+
+    def _header_days(self) -> dict[str, date]:
+        columns = {name: self.table.columns[name] for name in self.fields if name.startswith(_ON_DATE)}
+        stamps = {name: stamp for name, column in columns.items() if (stamp := _header_date(column.header))}
+        open_names = [name for name, stamp in stamps.items() if stamp.is_open]
+        order = self.table.grid.options.date_order
+        if open_names and order is None:
+            order, _ = decide_order(
+                [stamps[name] for name in open_names],
+                lambda at: (columns[open_names[at]].place(), columns[open_names[at]].header),
+                regular=False,
+            )
+        days = {}
+        for name, stamp in stamps.items():
+            if (number := day_number(stamp.numbers, order if stamp.is_open else None)) is None:
+                raise refuse(columns[name].place(), "the header is not a date such as 2023-07-31.")
+            days[name] = date(1970, 1, 1) + timedelta(days=number)
+        return days
+
+    def _event(self, text: str, row: int) -> Event:
+        if event := next((event for event in _EVENTS if name_key(text) in words(event)), None):
+            return event
+        if name_key(text) not in words("ordinary"):
+            self.problems.add(
+                self.table.columns["event"].place(row),
+                f"'{text}' is not a known event. {hint(text, _EVENTS)}",
+            )
+        return ""
+
+    def readings(self) -> list[WallReading]:
+        self.table.refuse_misspelt(self.problems, ["required_mm"])
+        found = list(self._each_reading())
+        if self.problems:
+            raise InputError(*self.problems)
+        return found
+
+    def _each_reading(self) -> Iterator[WallReading]:
+        table = self.table
+        values = {name: self._lengths(name) for name in self.fields}
+        nominals, required = self._lengths("nominal_mm"), self._lengths("required_mm")
+        tubes = (
+            parse_numbers(table.columns["tubes"]).values.tolist()
+            if "tubes" in table.columns
+            else [math.nan] * len(table)
+        )
+        days, header_days = self._days(), self._header_days()
+        items = table.texts("item" if "item" in table.columns else "tag")
+        cmls, positions, events, strata, classes = map(
+            table.texts, ("cml", "position", "event", "stratum", "piping_class")
+        )
+        texts = {name: table.texts(name) for name in self.fields}
+        item, cml, stratum, day = "", "", "", None
+        for row in np.flatnonzero(self.is_data).tolist():
+            event = self._event(events[row], row)
+            # Merged cells are stored in their first row only.
+            cml = cmls[row] or ("" if event or items[row] not in ("", item) else cml)
+            item, stratum = items[row] or item, strata[row] or stratum
+            if (
+                "time" in days
+                and (
+                    day := days["time"][row]
+                    or (day if not items[row] and not event and "item" in table.columns else None)
+                )
+                is None
+            ):
+                if not table.columns["time"].text(row):
+                    self.problems.add(table.columns["time"].place(row), "the date is missing.")
+                continue
+            for name in self.fields:
+                position = (
+                    name.removeprefix(_AT_POSITION) if name.startswith(_AT_POSITION) else positions[row]
+                )
+                is_plugged = name_key(texts[name][row]) in words("plugged")
+                if texts[name][row] or event or len(self.fields) == 1:
+                    yield WallReading(
+                        item,
+                        " at ".join(filter(None, (cml, position))),
+                        header_days.get(name, day),
+                        values[name][row],
+                        table.columns[name].place(row),
+                        "plugged" if is_plugged else event,
+                        _known(nominals[row]),
+                        _known(required[row]),
+                        days["in_service"][row] if "in_service" in days else None,
+                        classes[row],
+                        stratum,
+                        _known(tubes[row]),
+                    )
+            if header_days and event:
+                self.problems.add(
+                    table.columns["event"].place(row),
+                    "with dates as columns, an event has no date. Use a row per reading.",
+                )
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else value

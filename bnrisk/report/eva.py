@@ -1,0 +1,228 @@
+"""A bundle's extreme value analysis, laid out."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bnrisk.arrays import Floats
+from bnrisk.report.layout import (
+    AMBER,
+    GREY,
+    RED,
+    Chart,
+    Page,
+    Table,
+    bars,
+    dots,
+    figure,
+    line,
+    p_value,
+    years,
+)
+from bnrisk.wall.gumbel import plotting_positions
+from bnrisk.wall.tubes import Bound, Stratum
+
+if TYPE_CHECKING:
+    from bnrisk.workflows.eva import EvaResult
+
+_BOUND_HEADERS = ["Thickness", "Rate per year", "Life, years", "End date"]
+_METHOD = (
+    "A Gumbel distribution is fitted to each sampled tube's deepest loss, after Wang (2006), "
+    "Extreme value analysis of heat "
+    "exchanger tube inspection data. The thinnest-tube bound is a prediction bound found by simulation: "
+    "if the losses are Gumbel "
+    "and the sample is random, no tube is thinner, with the stated confidence. "
+    "The fit tests allow for the fitted parameters. "
+    "Lives count from the inspection, with each tube's loss growing at its mean rate so far."
+)
+
+
+def _wall(thickness: float) -> str:
+    return figure(thickness) if thickness > 0 else "holed"
+
+
+def _cells(bound: Bound) -> list[object]:
+    return [
+        _wall(bound.thickness),
+        figure(bound.rate_per_year),
+        years(bound.life_years),
+        bound.end_date or "-",
+    ]
+
+
+def _level(key: str) -> str:
+    return f"{float(key) * 100:.0f} %"
+
+
+def eva_page(result: "EvaResult") -> Page:
+    unit = f" {result.unit}" if result.unit else ""
+    of = f", stratum {result.name}" if len(result.strata) > 1 else ""
+    tables = [
+        Table(
+            "The thinnest tube (this governs)",
+            ["Confidence", *_BOUND_HEADERS],
+            [[_level(key), *_cells(own)] for key, own in result.thinnest_tube_bounds.items()],
+        ),
+        Table(
+            "The return level, for comparison",
+            ["Confidence", *_BOUND_HEADERS, "Profile-likelihood interval of the loss"],
+            [
+                [_level(key), *_cells(own), " to ".join(map(figure, result.profile_intervals.get(key, ())))]
+                for key, own in result.return_level_bounds.items()
+            ],
+            f"The return level is a loss of {figure(result.return_level)}{unit}, "
+            f"with a standard error of {figure(result.standard_error, 2)}{of}. "
+            "These bounds are on a quantile, and hold for the real thinnest tube less often than they say.",
+        ),
+        Table(
+            f"Distributions{of}",
+            ["Distribution", "Parameters", "AIC", "KS p", "AD p", "Return level"],
+            [
+                [
+                    own.name,
+                    ", ".join(f"{name} {figure(value, 4)}" for name, value in own.parameters.items()),
+                    f"{own.aic:.1f}",
+                    p_value(own.ks_p),
+                    p_value(own.ad_p),
+                    figure(own.return_level),
+                ]
+                for own in result.distributions
+            ],
+            "A p under 0.05 rejects a distribution; a lower AIC is better. "
+            "The Gumbel's location and scale are "
+            + "; ".join(
+                f"{figure(fit['location'], 4)} and {figure(fit['scale'], 4)} by "
+                f"{name.replace('_', ' ').replace('mle', 'likelihood')}" + " (used)" * (name == result.method)
+                for name, fit in result.fits.items()
+            )
+            + ".",
+            first_numeric=2,
+        ),
+        Table(
+            "Tubes expected under renewal",
+            ["By", f"Of {result.tubes:,}"],
+            [[own["date"], f"{own['expected']:,.2f}"] for own in result.tubes_under_renewal],
+        ),
+        Table(
+            f"What inspecting more tubes would gain{of}",
+            ["Tubes sampled", "95 % thickness", "Life, years"],
+            [
+                [own["sampled"], _wall(own["thickness"]), years(own["life_years"])]
+                for own in result.larger_samples
+            ],
+            "If the larger sample gave the same fit. It may give a worse one.",
+        ),
+        Table(
+            f"The small-sample Student-t method, for comparison only{of}",
+            ["Confidence", *_BOUND_HEADERS],
+            [["99 %", *_cells(result.student_t)]],
+            "It bounds the mean tube, not the thinnest. Do not plan by it.",
+        ),
+    ]
+    if len(result.strata) > 1:
+        rows = [
+            [
+                own.name + " (governs)" * (own.name == result.name),
+                own.sampled,
+                own.tubes,
+                figure(own.location),
+                figure(own.scale),
+                p_value(own.ks_p),
+                p_value(own.ad_p),
+                *_cells(own.thinnest_tube_bounds["0.95"]),
+            ]
+            for own in result.strata
+        ]
+        tables.insert(
+            1,
+            Table(
+                "Strata, each alone at 95 %",
+                ["Stratum", "Sampled", "Tubes", "Location", "Scale", "KS p", "AD p", *_BOUND_HEADERS],
+                rows,
+                "The bundle's bound is lower, as it must hold in all strata at once.",
+            ),
+        )
+    subtitle = (
+        f"{result.sampled:,} of {result.tubes:,} tubes inspected on {result.inspected}; "
+        f"in service from {result.start}. "
+        f"Nominal {result.nominal:g}{unit}, renewal {result.renewal:g}{unit}, "
+        f"thinnest measured {result.thinnest_measured:.4g}{unit}."
+    )
+    charts = [chart for stratum in result._strata for chart in _charts(stratum, result, unit and f",{unit}")]
+    return Page(
+        "Thinnest tube",
+        subtitle,
+        _summary(result, unit, of),
+        [table for table in tables if table.rows],
+        charts,
+        result.warnings,
+        _METHOD,
+        result.files,
+    )
+
+
+def _summary(result: "EvaResult", unit: str, of: str) -> str:
+    bound = result.thinnest_tube_bounds["0.95"]
+    if bound.thickness <= 0:
+        return f"A holed tube cannot be ruled out at 95 % confidence{of}."
+    start = f"With 95 % confidence no tube is thinner than {figure(bound.thickness)}{unit}{of}"
+    if bound.life_years is None:
+        return f"{start}. That is no loss, so no life can be given."
+    if bound.life_years <= 0:
+        return f"{start}. That is already under the renewal thickness."
+    return (
+        f"{start}, which leaves {years(bound.life_years)} years, "
+        f"to {bound.end_date or 'beyond the calendar'}."
+    )
+
+
+def histogram(name: str, values: Floats, *, density: bool = False) -> dict[str, Any]:
+    counts, edges = np.histogram(values, bins=int(np.clip(np.sqrt(len(values)) + 1, 5, 30)), density=density)
+    return bars(name, (edges[1:] + edges[:-1]) / 2, counts.tolist(), width=float(edges[1] - edges[0]))
+
+
+def _charts(stratum: Stratum, result: "EvaResult", unit: str) -> list[Chart]:
+    losses, fit, named = stratum.losses, stratum.fit, f"{stratum.name}: " * bool(stratum.name)
+    positions, bound = plotting_positions(len(losses)), result.thinnest_tube_bounds["0.95"].thickness
+    deep = np.linspace(losses[0] - fit.scale, max(stratum.prediction_bound(0.95), stratum.return_level), 80)
+    counts = histogram("measured", result.nominal - losses)
+    expected = np.exp(fit.log_density(deep)) * len(losses) * counts["width"]
+    height = [0, max(*counts["y"], expected.max())]
+    fitted, loss_title = fit.ppf(positions), f"Loss{unit}"
+    ends = [min(fitted[0], losses[0]), max(fitted[-1], losses[-1])]
+    return [
+        Chart(
+            f"{named}Histogram",
+            [
+                counts,
+                line("Gumbel", result.nominal - deep, expected),
+                line("95 % bound", [bound] * 2, height, AMBER, "dash"),
+                line("renewal", [result.renewal] * 2, height, RED, "dot"),
+            ],
+            f"Least thickness{unit}",
+            "Tubes",
+        ),
+        Chart(
+            f"{named}Probability plot",
+            [line("", [0, 1], [0, 1], GREY), dots("", positions, fit.cdf(losses))],
+            "Measured probability",
+            "Fitted probability",
+        ),
+        Chart(
+            f"{named}Quantile plot",
+            [line("", ends, ends, GREY), dots("", fitted, losses)],
+            f"Fitted loss{unit}",
+            f"Measured loss{unit}",
+        ),
+        Chart(
+            f"{named}Exceedance plot",
+            [
+                line("Gumbel", deep, fit.sf(deep), GREY),
+                dots("measured", losses, 1 - positions),
+                dots("return level", [stratum.return_level], [1 / stratum.tubes], AMBER, "diamond"),
+            ],
+            loss_title,
+            "Share of tubes that are deeper",
+            {"yaxis": {"type": "log", "dtick": 1, "exponentformat": "power"}},
+        ),
+    ]

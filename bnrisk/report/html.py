@@ -1,0 +1,95 @@
+"""The templates' environment, and a laid-out calculation as one self-contained HTML file."""
+
+import json
+from functools import cache
+from importlib.resources import files as package_files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from bnrisk.errors import refuse
+from bnrisk.files import StrPath, replacing
+from bnrisk.plain import plain
+from bnrisk.report.layout import Page
+from bnrisk.risk.cautions import percent
+from bnrisk.version import __version__
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def scientific(value: float | None, digits: int = 2) -> str:
+    """
+    >>> scientific(0.00175)
+    '1.75×10⁻³'
+    """
+    if value is None:
+        return "–"
+    mantissa, exponent = f"{value:.{digits}e}".split("e")
+    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def compact(value: float) -> str:
+    """
+    >>> compact(1e7), compact(92.9)
+    ('10M', '92.9')
+    """
+    size, letter = next(
+        ((size, letter) for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if value >= size), (1, "")
+    )
+    return f"{value / size:.3g}{letter}"
+
+
+def number(value: float | None, decimals: int = 0) -> str:
+    return "–" if value is None else f"{value:,.{decimals}f}".replace("-", "−")
+
+
+def _embedded(data: Any) -> Markup:
+    # With no "<" left in it, no text can end the script element.
+    return Markup(json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+
+
+@cache
+def environment() -> Environment:
+    own = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    own.filters |= {
+        "scientific": scientific,
+        "compact": compact,
+        "number": number,
+        "percent": percent,
+        "embedded": _embedded,
+        "plain": plain,
+    }
+    own.globals |= {"asset": _asset, "plotly_script": _plotly_script, "version": __version__}
+    return own
+
+
+def _asset(name: str) -> Markup:
+    return Markup(package_files(__package__).joinpath("templates", name).read_text(encoding="utf-8"))
+
+
+def _plotly_script() -> Markup:
+    return Markup(
+        package_files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
+    )
+
+
+def write_page(page: Page, path: StrPath) -> Path:
+    path = Path(path)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise refuse(path, "a report's name must end in .html.")
+    try:
+        with replacing(path) as scratch:
+            scratch.write_text(
+                environment().get_template("calculation.html").render(page=page), encoding="utf-8"
+            )
+    except OSError as error:
+        raise refuse(path, f"cannot be written ({error.strerror}).") from None
+    return path

@@ -1,0 +1,110 @@
+"""A calculation laid out once, for the terminal and for HTML alike."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+BLUE, RED, AMBER, GREY, PALE = "#1f5f99", "#b3261e", "#9a6700", "#5b6875", "#a9cbea"
+SERIES_COLOURS = (BLUE, "#c45f00", "#2b7a4b", "#7a4fa3", GREY, "#0f8a96", "#a3386b", AMBER)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns from `first_numeric` to `last_numeric` are set to the right."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    note: str = ""
+    first_numeric: int = 1
+    last_numeric: int = 99
+
+    @property
+    def numeric(self) -> range:
+        return range(self.first_numeric, self.last_numeric + 1)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Plotly traces and layout, as plain data."""
+
+    title: str
+    traces: list[dict[str, Any]]
+    x_title: str = ""
+    y_title: str = ""
+    layout: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    subtitle: str
+    summary: str
+    tables: list[Table]
+    charts: list[Chart] = field(default_factory=list)
+    warnings: Sequence[str] = ()
+    method: str = ""
+    files: dict[str, str] = field(default_factory=dict)
+
+
+def figure(value: float | None, digits: int = 3, endless: str = "-") -> str:
+    """
+    >>> figure(0.036712), figure(1234.5), figure(None)
+    ('0.0367', '1,234', '-')
+    """
+    if value is None or not math.isfinite(value):
+        return endless
+    if value and abs(value) < 1e-4:
+        return f"{value:.1e}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0}f}"
+
+
+def years(value: float | None, endless: str = "-") -> str:
+    return (
+        endless if value is None or not math.isfinite(value) else f"{value:,.{2 if abs(value) < 100 else 0}f}"
+    )
+
+
+def chance(value: float | None) -> str:
+    return "-" if value is None else f"{figure(100 * value, 2)} %" if value >= 1e-6 else "< 0.0001 %"
+
+
+def p_value(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}" if value >= 0.001 else "< 0.001"
+
+
+def _trace(name: str, x: Iterable[Any], y: Iterable[Any], **rest: Any) -> dict[str, Any]:
+    # Plotly reads some HTML tags in its labels.
+    label = name.replace("&", "&amp;").replace("<", "&lt;")
+    return {"name": label, "showlegend": bool(name), "x": list(x), "y": list(y), **rest}
+
+
+def line(
+    name: str,
+    x: Iterable[Any],
+    y: Iterable[Any],
+    colour: str = BLUE,
+    dash: str = "solid",
+    *,
+    marked: bool = False,
+) -> dict[str, Any]:
+    return _trace(
+        name,
+        x,
+        y,
+        mode="lines+markers" if marked else "lines",
+        line={"color": colour, "dash": dash, "width": 1.7},
+    )
+
+
+def dots(
+    name: str, x: Iterable[Any], y: Iterable[Any], colour: str = BLUE, symbol: str = "circle"
+) -> dict[str, Any]:
+    return _trace(name, x, y, mode="markers", marker={"color": colour, "size": 6, "symbol": symbol})
+
+
+def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: str = PALE, **rest: Any) -> dict[str, Any]:
+    return _trace(
+        name, x, y, type="bar", marker={"color": colour, "line": {"color": "#fff", "width": 1}}, **rest
+    )

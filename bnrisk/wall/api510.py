@@ -1,0 +1,235 @@
+"""Corrosion rates, remaining life and the next inspection, by API 510 and 570.
+
+Long-term rate = (first − latest) / years; short-term = (previous − latest) / years;
+life = (latest − required) / rate. Lengths are in any one unit.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import pairwise
+from typing import Literal
+
+from bnrisk.periods import years_after, years_between
+from bnrisk.wall.codes import Codes
+from bnrisk.wall.screening import JUMP_GAUGES, Location, Point, Run
+
+RateChoice = Literal["larger", "long_term", "short_term", "regression"]
+
+
+@dataclass(frozen=True)
+class Rates:
+    """A rate is None where the readings give none, or one below zero."""
+
+    long_term: float | None = None
+    short_term: float | None = None
+    regression: float | None = None
+    governing: float | None = None
+    reason: str = "no rate"
+    flags: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Life:
+    """Years count from `day`, the latest reading. `thickness` is the thinnest since the last replacement."""
+
+    location: Location
+    rates: Rates
+    day: date | None = None
+    thickness: float | None = None
+    years: float | None = None
+    retirement: date | None = None
+    next_inspection: date | None = None
+
+
+def _rate(earlier: Point, later: Point, codes: Codes) -> float | None:
+    if (later.day - earlier.day).days < codes.least_interval_days or later.value > earlier.value:
+        return None
+    return (earlier.value - later.value) / years_between(earlier.day, later.day)
+
+
+def _largest(*rates: float | None) -> float | None:
+    return max((rate for rate in rates if rate is not None), default=None)
+
+
+def _regression(points: Sequence[Point], codes: Codes) -> float | None:
+    if (points[-1].day - points[0].day).days < codes.least_interval_days:
+        return None
+    years = [years_between(points[0].day, point.day) for point in points]
+    mean = sum(years) / len(years)
+    slope = sum(
+        (own - mean) * (points[0].value - point.value) for own, point in zip(years, points, strict=True)
+    )
+    return slope / sum((own - mean) ** 2 for own in years) if slope >= 0 else None
+
+
+def rates_of(run: Run, choice: RateChoice, codes: Codes, gauge_error: float) -> Rates:
+    points = run.points
+    if not points:
+        return Rates()
+    latest, flags = points[-1], _flags(run, codes, gauge_error)
+    from_first = _rate(points[0], latest, codes)
+    from_nominal = _rate(run.baseline, latest, codes) if run.baseline else None
+    long_term = _largest(from_first, from_nominal)
+    if from_nominal is not None and from_nominal == long_term != from_first:
+        flags.append(
+            "nominal baseline: the long-term rate starts from the nominal thickness. "
+            "If the new wall was thicker, the true rate is higher."
+        )
+    earlier = [point for point in points if (latest.day - point.day).days >= codes.least_interval_days]
+    short_term = _rate(earlier[-1], latest, codes) if earlier else None
+    named = {"long-term": long_term, "short-term": short_term, "regression": _regression(points, codes)}
+    chosen = choice.replace("_", "-")
+    if named.get(chosen):
+        candidates = {f"{chosen}, as chosen": named[chosen]}
+    else:
+        why = "the only rate" if None in (long_term, short_term) else "the larger"
+        candidates = {f"{name}, {why}": named[name] for name in ("long-term", "short-term")}
+        if long_term and short_term and math.isclose(long_term, short_term):
+            candidates = {"long- and short-term alike": long_term}
+    if any(later.value > one.value for one, later in pairwise(points)):
+        # Growth flattens any rate that spans it, so the stretches on either side are tried as well.
+        low = min(range(len(points)), key=lambda at: points[at].value)
+        peak = max(points[low:], key=lambda point: point.value)
+        candidates["first to thinnest reading, as later ones grew"] = _largest(
+            *(_rate(own, points[low], codes) for own in (points[0], run.baseline) if own)
+        )
+        if peak.value - points[low].value > JUMP_GAUGES * gauge_error:
+            candidates["since the rise in thickness"] = _rate(peak, latest, codes)
+    reason = max(candidates, key=lambda name: round(candidates[name] or 0, 12))
+    if not (governing := candidates[reason]):
+        return Rates(long_term, short_term, named["regression"], flags=flags)
+    if (
+        max(point.value for point in [*points, *filter(None, [run.baseline])])
+        - min(point.value for point in points)
+        <= gauge_error
+    ):
+        flags.append("little loss: it is within the gauge's error, so the rate and the life are rough.")
+    return Rates(long_term, short_term, named["regression"], governing, reason, flags)
+
+
+def _flags(run: Run, codes: Codes, gauge_error: float) -> list[str]:
+    flags, jump = [], JUMP_GAUGES * gauge_error
+    if run.baseline and run.points[0].value > run.baseline.value:
+        flags.append(
+            f"nominal baseline: the first reading, {run.points[0].value:g}, "
+            f"is above the nominal {run.baseline.value:g}."
+        )
+    for at, (one, later) in enumerate(pairwise(run.points)):
+        rise, days = later.value - one.value, (later.day - one.day).days
+        if rise > 0:
+            cause = (
+                "Record a replacement if there was one; otherwise one of the two is wrong."
+                if rise > jump
+                else "That may be gauge error."
+            )
+            flags.append(
+                f"growth: a {'jump' if rise > jump else 'rise'} from {one.value:g} to {later.value:g} on "
+                f"{later.day} ({later.place}). {cause}"
+            )
+        if rise > jump and at and run.points[at - 1].value - one.value > jump:
+            flags.append(
+                f"outlier: {one.value:g} ({one.place}) is far thinner than the readings on both sides. "
+                "It is kept, and needs a second look."
+            )
+        if days < codes.least_interval_days:
+            alarm = f" Yet {-rise:.3g} was lost between them: measure again now." if -rise > jump else ""
+            flags.append(
+                f"too close: the readings of {one.day} and {later.day} give no rate between them.{alarm}"
+            )
+    return flags
+
+
+def life_of(location: Location, choice: RateChoice, codes: Codes, gauge_error: float) -> Life:
+    run = location.current
+    lives = [_life(location, run, choice, codes, gauge_error)]
+    if run.slips:
+        by_day = {
+            point.day: point for point in sorted([*run.points, *run.slips], key=lambda point: -point.value)
+        }
+        lives.append(
+            _life(
+                location,
+                replace(run, points=[by_day[day] for day in sorted(by_day)]),
+                choice,
+                codes,
+                gauge_error,
+            )
+        )
+    return min(lives, key=_shortness)
+
+
+def _shortness(life: Life) -> tuple[float, float]:
+    ends = math.inf if life.years is None or life.day is None else life.day.toordinal() / 365.25 + life.years
+    return ends, -(life.rates.governing or 0)
+
+
+def _life(location: Location, run: Run, choice: RateChoice, codes: Codes, gauge_error: float) -> Life:
+    rates = rates_of(run, choice, codes, gauge_error)
+    before = (
+        rates_of(location.runs[-2], choice, codes, gauge_error).governing if len(location.runs) > 1 else None
+    )
+    if rates.governing is None and before:
+        rates = replace(rates, governing=before, reason="that of the component which was replaced")
+    points = run.points or [point for point in [run.baseline] if point]
+    if rates.governing is None:
+        cause = (
+            "the readings show no loss"
+            if len(points) > 1 and (points[-1].day - points[0].day).days >= codes.least_interval_days
+            else f"it takes two readings at least {codes.least_interval_days:g} days apart"
+        )
+        rates.flags.append(f"no rate: {cause}. The life is unknown, not endless.")
+    if not points:
+        return Life(location, rates)
+    life = Life(location, rates, points[-1].day, min(point.value for point in points))
+    life = at_rate(life, rates.governing, codes)
+    if life.years is not None and life.years <= 0:
+        rates.flags.insert(
+            0, f"under required: {life.thickness:g} is not above the required {location.required:g}."
+        )
+    if any("measure again now" in flag and str(life.day) in flag for flag in rates.flags):
+        return replace(life, next_inspection=life.day)
+    return life
+
+
+def at_rate(life: Life, rate: float | None, codes: Codes) -> Life:
+    required = life.location.required
+    if (
+        required is None
+        or life.thickness is None
+        or life.day is None
+        or not (rate or life.thickness <= required)
+    ):
+        return life
+    years = (life.thickness - required) / rate if rate else 0.0
+    interval = codes.interval_years(years, life.location.is_class_1)
+    return replace(
+        life,
+        years=years,
+        retirement=years_after(life.day, max(years, 0)),
+        next_inspection=years_after(life.day, interval),
+    )
+
+
+def governing_life(lives: Sequence[Life], codes: Codes) -> tuple[Life, str, date | None]:
+    """An item's location that ends first, why, and the item's next inspection.
+
+    A location with no rate of its own is tried at the item's highest, so that a thin one cannot hide.
+    """
+    highest = _largest(*(life.rates.governing for life in lives))
+    tried = [life if life.rates.governing else at_rate(life, highest, codes) for life in lives]
+    worst = min(tried, key=lambda life: (*_shortness(life), life.thickness or math.inf))
+    if worst.years is None:
+        reason = (
+            "highest rate; no life can be given"
+            if worst.rates.governing
+            else "thinnest; no life can be given"
+        )
+    elif worst.years <= 0:
+        reason = "already at or under the required thickness"
+    else:
+        reason = "reaches the required thickness first" + (
+            "" if worst.rates.governing else ", at the item's highest rate"
+        )
+    return worst, reason, min((life.next_inspection for life in tried if life.next_inspection), default=None)

@@ -1,0 +1,82 @@
+"""Tests of fit that allow for the parameters having been fitted, by parametric bootstrap.
+
+The textbook p-values assume known parameters, and then pass almost anything.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from bnrisk.arrays import Floats
+from bnrisk.wall.gev import Gev, gumbel_cdf, l_moment_fit, reduced
+from bnrisk.wall.gumbel import Method, fit_rows, replicates
+
+_GEV_REPLICATES = 2000
+
+
+@dataclass(frozen=True)
+class PValues:
+    ks: float
+    ad: float
+    chi_square: float
+
+
+def distances(probabilities: Floats) -> Floats:
+    """Kolmogorov–Smirnov, Anderson–Darling and chi-square statistics of sorted rows of F(x),
+    stacked first.
+    """
+    count = probabilities.shape[-1]
+    rank = np.arange(1, count + 1)
+    ks = np.maximum(rank / count - probabilities, probabilities - (rank - 1) / count).max(axis=-1)
+    inside = np.clip(probabilities, 1e-12, 1 - 1e-12)
+    ad = -count - (np.log(inside) + np.log1p(-inside[..., ::-1])) @ (2 * rank - 1) / count
+    classes = int(np.clip(count // 5, 3, 20))
+    below = np.stack(
+        [(probabilities <= edge).sum(axis=-1) for edge in np.arange(1, classes + 1) / classes], axis=-1
+    )
+    chi_square = ((np.diff(below, prepend=0) - count / classes) ** 2).sum(axis=-1) * classes / count
+    return np.stack([ks, ad, chi_square.round(9)])
+
+
+def p_values(observed: Floats, simulated: Floats) -> PValues:
+    return PValues(*(((simulated >= observed[:, None]).sum(axis=1) + 1) / (simulated.shape[1] + 1)).tolist())
+
+
+@lru_cache(maxsize=16)
+def _gumbel_distances(count: int, method: Method) -> Floats:
+    own = replicates(count, method)
+    return distances(gumbel_cdf((own.samples - own.locations[:, None]) / own.scales[:, None]))
+
+
+def gumbel_p_values(values: Floats, method: Method = "mle") -> PValues:
+    ordered = np.sort(values)
+    location, scale = fit_rows(ordered, method)
+    return p_values(
+        distances(gumbel_cdf((ordered - location) / scale)), _gumbel_distances(len(values), method)
+    )
+
+
+def gev_p_values(values: Floats) -> PValues:
+    """Sample and replicates alike are fitted by L-moments, which need no search."""
+
+    def refitted(ordered: Floats) -> Floats:
+        location, scale, shape = (own[..., None] for own in l_moment_fit(ordered))
+        return distances(gumbel_cdf(reduced((ordered - location) / scale, shape)))
+
+    standard = np.sort((values - values.mean()) / values.std())
+    like = Gev(0, 1, float(l_moment_fit(standard)[2]))
+    return p_values(
+        refitted(standard), refitted(like.at_variate(replicates(len(values)).samples[:_GEV_REPLICATES]))
+    )
+
+
+def tie_warning(values: Floats) -> str | None:
+    distinct, counts = np.unique(values.round(12), return_counts=True)
+    if counts.max() < max(3, 0.2 * len(values)) and len(distinct) >= len(values) / 10:
+        return None
+    return (
+        f"Many ties: {len(values)} values take only {len(distinct)} distinct ones, "
+        f"and {counts.max()} are the same. "
+        "The fit is rough, and its tests reject too readily. Record more digits if the gauge has them."
+    )

@@ -1,0 +1,124 @@
+"""Tank bottom intervals: API 653's, Myers's bounded one, and the time at the real linear rate.
+
+After Myers (2017), Bounding the Minimum API 653 Tank Bottom Corrosion Rate. With RT the thickness after
+repairs, the API 653 rate is (original − RT) / years and the linear rate depth / years. The bounded rate is
+the larger of the API 653 rate and (1 − minimum / RT) × the linear rate. An interval is (RT − minimum) / rate.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Bottom:
+    """Lengths in any one unit. A depth of None means that the side was not reported."""
+
+    original: float
+    years: float
+    minimum: float
+    repair_to: float | None = None
+    top_depth: float | None = None
+    bottom_depth: float | None = None
+    scan_threshold: float | None = None
+    coating_life: float | None = None
+    cathodic_protection: bool = False
+    cause_removed: bool = False
+
+
+@dataclass(frozen=True)
+class Side:
+    """Years are infinite where there is no limit."""
+
+    depth: float
+    after_repair: float
+    linear_rate: float
+    api653_rate: float
+    bounded_rate: float
+    api653_years: float
+    bounded_years: float
+    linear_years: float
+    hole_through_years: float
+
+
+@dataclass(frozen=True)
+class Intervals:
+    top: Side
+    bottom: Side
+    api653_years: float
+    recommended_years: float
+    governed_by: str
+
+
+def _years(spare: float, rate: float, protected_years: float = 0) -> float:
+    """A coating gives its rate of zero only to an interval that it outlasts."""
+    if spare <= 0:
+        return 0.0
+    return max(spare / rate if rate > 0 else math.inf, protected_years)
+
+
+def _side(tank: Bottom, depth: float, ceiling: float, protected_years: float) -> Side:
+    after_repair = min(max(tank.repair_to or 0, tank.original - depth), ceiling)
+    depth = max(depth, tank.original - ceiling)
+    linear, api653 = depth / tank.years, (tank.original - after_repair) / tank.years
+    spare = after_repair - tank.minimum
+    bounded = max(api653, spare / after_repair * linear if spare > 0 else 0)
+    intervals = [_years(spare, rate, protected_years) for rate in (api653, bounded, linear)]
+    return Side(
+        depth,
+        after_repair,
+        linear,
+        api653,
+        bounded,
+        *intervals,
+        _years(after_repair, linear, protected_years),
+    )  # type: ignore[call-arg]
+
+
+def intervals(tank: Bottom, cap_years: float) -> Intervals:
+    """
+    >>> found = intervals(Bottom(250, 20, minimum=100, repair_to=200, top_depth=175), cap_years=20)
+    >>> found.api653_years, round(found.top.bounded_years, 2), round(found.recommended_years, 2)
+    (40.0, 22.86, 11.43)
+    """
+    top = _side(tank, tank.top_depth or 0, tank.original, tank.coating_life or 0)
+    # A floor scan cannot see loss that leaves more than its threshold (API 653, 4.4.5.1, Note 1).
+    scanned = (
+        tank.original if tank.cathodic_protection else min(tank.scan_threshold or math.inf, tank.original)
+    )
+    bottom = _side(tank, tank.bottom_depth or 0, scanned, math.inf if tank.cathodic_protection else 0)
+    spare = min(top.after_repair, bottom.after_repair) - tank.minimum
+    underside_rate = 0 if tank.cathodic_protection else bottom.api653_rate
+    combined = _years(
+        spare, top.api653_rate + underside_rate, min(tank.coating_life or 0, _years(spare, underside_rate))
+    )
+    limits = {"the cap": cap_years, "API 653's combined formula": combined}
+    for name, side in (("top", top), ("bottom", bottom)):
+        limits[f"the {name} side's bounded interval"] = side.bounded_years
+        if not tank.cause_removed:
+            limits[f"the {name} side's linear time to the minimum"] = side.linear_years
+    governing = min(limits, key=lambda name: round(limits[name], 9))
+    reason = (
+        "the coating's life"
+        if limits[governing] == tank.coating_life and governing != "the cap"
+        else governing
+    )
+    return Intervals(top, bottom, combined, limits[governing], reason)
+
+
+def repair_needed(tank: Bottom, wanted_years: float, cap_years: float) -> float | None:
+    """The least repair-to thickness that gives the interval; 0 if none is needed, and None if none
+    is enough.
+    """
+
+    def is_enough(repair_to: float) -> bool:
+        return intervals(replace(tank, repair_to=repair_to), cap_years).recommended_years >= wanted_years * (
+            1 - 1e-12
+        )
+
+    low, high = 0.0, tank.original
+    if is_enough(low) or not is_enough(high):
+        return 0.0 if is_enough(low) else None
+    while high - low > 1e-10 * tank.original:
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_enough(middle) else (middle, high)
+    return high

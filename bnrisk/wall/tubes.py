@@ -1,0 +1,125 @@
+"""The thinnest tube of a bundle, from a sample of its tubes' deepest losses.
+
+After Wang (2006), Extreme value analysis of heat exchanger tube inspection data, as the Calgary Analytics
+slides give it. Each tube's loss is taken to grow linearly from the start of operation.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from scipy.special import stdtrit
+
+from bnrisk.arrays import Floats
+from bnrisk.periods import years_after, years_between
+from bnrisk.wall import gumbel
+from bnrisk.wall.gev import Gev
+
+CONFIDENCES = (0.99, 0.95, 0.9, 0.8)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A lower bound on thickness, and what follows from it.
+
+    The life is below zero if renewal is already due.
+    """
+
+    thickness: float
+    rate_per_year: float
+    life_years: float | None
+    end_date: date | None
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """Lengths in any one unit."""
+
+    nominal: float
+    renewal: float
+    start: date
+    inspected: date
+
+    @property
+    def age_years(self) -> float:
+        return years_between(self.start, self.inspected)
+
+    def bound(self, loss: float) -> Bound:
+        rate = max(loss, 0) / self.age_years
+        life = (self.nominal - loss - self.renewal) / rate if rate else None
+        return Bound(self.nominal - loss, rate, life, years_after(self.inspected, life))
+
+    def loss_to_fail_by(self, day: date) -> float:
+        """The loss at inspection of a tube that reaches the renewal thickness on this day."""
+        return (self.nominal - self.renewal) * self.age_years / years_between(self.start, day)
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """Tubes that corrode alike."""
+
+    name: str
+    tubes: int
+    losses: Floats
+    fit: Gev
+    method: gumbel.Method
+
+    @classmethod
+    def fitted(cls, name: str, tubes: int, losses: Floats, method: gumbel.Method = "mle") -> "Stratum":
+        for own in (method, "moments"):
+            if math.isfinite((fit := gumbel.fit_gumbel(losses, own)).location):
+                break
+        return cls(name, tubes, np.sort(losses), fit, own)
+
+    @property
+    def return_level(self) -> float:
+        return float(self.fit.at_variate(gumbel.return_variate(self.tubes)))
+
+    @property
+    def standard_error(self) -> float:
+        return gumbel.return_level_error(self.fit.scale, len(self.losses), self.tubes)
+
+    def return_level_bound(self, confidence: float) -> float:
+        """The source's: level + t × error, with t two-sided. It bounds a quantile, not the thinnest tube."""
+        level = (
+            self.return_level
+            + float(stdtrit(len(self.losses) - 1, (1 + confidence) / 2)) * self.standard_error
+        )
+        return max(level, float(self.losses[-1]))
+
+    def prediction_bound(self, confidence: float, sampled: int | None = None) -> float:
+        """A loss that no tube passes, with this confidence.
+
+        `sampled` asks what a larger sample with this fit would give.
+        """
+        factor = gumbel.prediction_factor(sampled or len(self.losses), self.tubes, confidence, self.method)
+        # A larger sample would probably find a deeper tube than this one did.
+        found = float(self.fit.ppf(0.5 ** (1 / sampled))) if sampled else -math.inf
+        return max(self.fit.location + factor * self.fit.scale, float(self.losses[-1]), found)
+
+    def expected_beyond(self, loss: float) -> float:
+        chance = gumbel.chance_beyond(
+            (loss - self.fit.location) / self.fit.scale, len(self.losses), self.method
+        )
+        return int(np.count_nonzero(self.losses >= loss)) + (self.tubes - len(self.losses)) * chance
+
+
+def stratum_confidence(confidence: float, strata: int) -> float:
+    """Independent strata each need this, for all of them to hold together."""
+    return float(confidence ** (1 / strata))
+
+
+def deepest(strata: Sequence[Stratum], confidence: float) -> tuple[Stratum, float]:
+    """The governing stratum, and a loss that no tube of any stratum passes."""
+    bounds = [own.prediction_bound(stratum_confidence(confidence, len(strata))) for own in strata]
+    return strata[int(np.argmax(bounds))], max(bounds)
+
+
+def mean_tube_loss(mean: float, deviation: float, count: int) -> float:
+    """The small-sample method of Belonsi et al.
+
+    (2023), Eq. 9: a bound on the *mean* tube, two-sided at 1 %.
+    """
+    return mean + float(stdtrit(count - 1, 0.995)) * deviation / math.sqrt(count)

@@ -1,0 +1,292 @@
+"""Extreme value analysis of a bundle's tubes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bnrisk.errors import InputError, listing, refuse
+from bnrisk.periods import years_after
+from bnrisk.readers.number_text import unit_in
+from bnrisk.readers.surveys import WallReading, read_survey
+from bnrisk.report.layout import Page
+from bnrisk.wall import gumbel
+from bnrisk.wall.alternatives import Alternative, compare
+from bnrisk.wall.campaigns import campaigns
+from bnrisk.wall.fit_tests import gumbel_p_values, tie_warning
+from bnrisk.wall.tubes import CONFIDENCES, Bound, Bundle, Stratum, deepest, mean_tube_loss, stratum_confidence
+from bnrisk.workflows.standalone import (
+    Arguments,
+    Calculation,
+    Data,
+    Day,
+    Measure,
+    file_hashes,
+    length_unit,
+    load_codes,
+    readings_of_item,
+    sources_of,
+)
+from bnrisk.workflows.tube_samples import Tubes, strata_of
+
+_YEARS_AHEAD = (0, 1, 2, 3, 5, 10)
+_USUAL_SAMPLE = 20
+_CLEARLY_BETTER_AIC = 4
+
+
+@dataclass(frozen=True)
+class StratumResult:
+    """`location`, `scale`, `return_level` and the intervals are losses. Bounds are keyed by confidence."""
+
+    name: str
+    tubes: int
+    sampled: int
+    thinnest_measured: float
+    method: str
+    location: float
+    scale: float
+    return_level: float
+    standard_error: float
+    ks_p: float
+    ad_p: float
+    return_level_bounds: dict[str, Bound]
+    thinnest_tube_bounds: dict[str, Bound]
+    profile_intervals: dict[str, tuple[float, float]]
+    fits: dict[str, dict[str, float]]
+    distributions: list[Alternative]
+    student_t: Bound
+
+
+@dataclass(frozen=True)
+class EvaResult(StratumResult, Calculation):
+    """The bounds and counts are the whole bundle's.
+
+    The fit and its tests are the governing stratum's, named by `name`.
+    """
+
+    unit: str | None
+    nominal: float
+    renewal: float
+    start: date
+    inspected: date
+    strata: list[StratumResult]
+    tubes_under_renewal: list[dict[str, Any]]
+    larger_samples: list[dict[str, Any]]
+    warnings: list[str]
+    files: dict[str, str]
+    _strata: list[Stratum] = field(repr=False, compare=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per kind of bound and confidence."""
+        kinds = {"thinnest_tube": self.thinnest_tube_bounds, "return_level": self.return_level_bounds}
+        return pd.DataFrame(
+            [
+                {"bound": kind, "confidence": float(key)} | vars(own)
+                for kind, bounds in kinds.items()
+                for key, own in bounds.items()
+            ]
+        )
+
+    def _page(self) -> Page:
+        from bnrisk.report.eva import eva_page
+
+        return eva_page(self)
+
+
+def eva(
+    data: Data,
+    *,
+    nominal: Measure,
+    renewal: Measure,
+    start: Day,
+    inspected: Day | None = None,
+    tubes: Tubes = None,
+    by: Day | None = None,
+    method: str = "mle",
+    item: str | None = None,
+    unit: str | None = None,
+    read: Mapping[str, Any] | None = None,
+) -> EvaResult:
+    """Bound the thinnest tube of a bundle, and its life, from each sampled tube's least thickness.
+
+    `tubes` is the bundle's number of tubes, or that of each stratum by name. `inspected` may be left out if
+    the data are dated. `by` adds a date at which to count the tubes under renewal. Lengths are in any
+    one unit.
+    """
+    survey = read_survey(sources_of(data, read), length_unit(unit or unit_in(nominal)))
+    readings, arguments, warnings = readings_of_item(survey, item), Arguments(), survey.warnings
+    wall, least = (
+        arguments.measure("nominal", nominal, survey.unit),
+        arguments.measure("renewal", renewal, survey.unit, may_be_zero=True),
+    )
+    since, when, horizon = (
+        arguments.day("start", start),
+        arguments.day("inspected", inspected),
+        arguments.day("by", by),
+    )
+    fit_by = arguments.choice("method", method, gumbel.METHODS)
+    if wall is not None and least is not None and least >= wall:
+        arguments.add("renewal", f"the renewal thickness, {least:g}, is not below the nominal {wall:g}.")
+    if when or inspected is None:
+        with arguments.gathering():
+            when, readings = _one_inspection(readings, when, warnings)
+    if since and when and when <= since:
+        arguments.add(
+            "inspected", f"the inspection, on {when}, is not after the start of operation, on {since}."
+        )
+    if when and horizon and horizon < when:
+        arguments.add("by", f"{horizon} is before the inspection, on {when}.")
+    if arguments or wall is None or least is None or since is None or when is None:
+        raise InputError(*arguments)
+    bundle = Bundle(wall, least, since, when)
+    strata = strata_of(readings, survey, wall, tubes, fit_by, warnings)
+    results = [_analyse(stratum, bundle) for stratum in strata]
+    worst = strata.index(deepest(strata, 0.95)[0])
+    whole = replace(
+        results[worst],
+        tubes=sum(own.tubes for own in results),
+        sampled=sum(own.sampled for own in results),
+        thinnest_measured=min(own.thinnest_measured for own in results),
+        thinnest_tube_bounds={str(level): bundle.bound(deepest(strata, level)[1]) for level in CONFIDENCES},
+        return_level_bounds={
+            str(level): bundle.bound(max(own.return_level_bound(level) for own in strata))
+            for level in CONFIDENCES
+        },
+    )
+    days = sorted({day for day in (horizon, *(years_after(when, ahead) for ahead in _YEARS_AHEAD)) if day})
+    for stratum, result in zip(strata, results, strict=True):
+        warnings += [
+            f"{stratum.name}: {text}" if stratum.name else text
+            for text in _doubts(stratum, result, bundle, fit_by)
+        ]
+    return EvaResult(
+        **vars(whole),
+        unit=survey.unit,
+        nominal=wall,
+        renewal=least,
+        start=since,
+        inspected=when,
+        strata=results,
+        tubes_under_renewal=[
+            {"date": day, "expected": sum(own.expected_beyond(bundle.loss_to_fail_by(day)) for own in strata)}
+            for day in days
+        ],
+        larger_samples=_larger_samples(strata, worst, bundle),
+        warnings=warnings,
+        files=file_hashes(survey.files),
+        _strata=strata,
+    )
+
+
+def _one_inspection(
+    readings: list[WallReading], when: date | None, warnings: list[str]
+) -> tuple[date, list[WallReading]]:
+    apart = load_codes(None).least_interval_days
+    found = campaigns(readings, apart)
+    if missed := len(readings) - sum(len(own.readings) for own in found):
+        warnings.append(
+            f"{missed} of {len(readings)} rows have no reading. If those tubes were blocked or plugged, "
+            "the sample may miss the worst."
+        )
+    days = [own.day for own in found if own.day]
+    if not days:
+        if when is None:
+            raise refuse("inspected", "the date of the inspection is missing.")
+        return when, [reading for own in found for reading in own.readings]
+    when = when or days[-1]
+    nearest = min(found, key=lambda own: abs(((own.day or date.min) - when).days))
+    if abs(((nearest.day or date.min) - when).days) >= apart:
+        raise refuse(
+            "inspected", f"there are no readings from near {when}. The surveys are of {listing(days)}."
+        )
+    if len(days) > 1:
+        warnings.append(f"Of the {len(days)} surveys in the file, only that of {nearest.day} is used.")
+    return when, nearest.readings
+
+
+def _analyse(stratum: Stratum, bundle: Bundle) -> StratumResult:
+    losses, tests = stratum.losses, gumbel_p_values(stratum.losses, stratum.method)
+    fits = {method: gumbel.fit_gumbel(losses, method) for method in gumbel.METHODS}
+    converged = np.isfinite(fits["mle"].location)
+    return StratumResult(
+        name=stratum.name,
+        tubes=stratum.tubes,
+        sampled=len(losses),
+        thinnest_measured=bundle.nominal - float(losses[-1]),
+        method=stratum.method,
+        location=stratum.fit.location,
+        scale=stratum.fit.scale,
+        return_level=stratum.return_level,
+        standard_error=stratum.standard_error,
+        ks_p=tests.ks,
+        ad_p=tests.ad,
+        return_level_bounds={
+            str(level): bundle.bound(stratum.return_level_bound(level)) for level in CONFIDENCES
+        },
+        thinnest_tube_bounds={
+            str(level): bundle.bound(stratum.prediction_bound(level)) for level in CONFIDENCES
+        },
+        profile_intervals={
+            str(level): gumbel.profile_interval(losses, stratum.tubes, level)
+            for level in CONFIDENCES
+            if converged
+        },
+        fits={method: {"location": fit.location, "scale": fit.scale} for method, fit in fits.items()},
+        distributions=compare(losses, stratum.tubes) if converged else [],
+        student_t=bundle.bound(mean_tube_loss(float(losses.mean()), float(losses.std(ddof=1)), len(losses))),
+    )
+
+
+def _larger_samples(strata: list[Stratum], worst: int, bundle: Bundle) -> list[dict[str, Any]]:
+    """The governing stratum's 95 % bound with more of its tubes inspected, if its fit stayed the same."""
+    own, confidence = strata[worst], stratum_confidence(0.95, len(strata))
+    sizes = sorted({min(len(own.losses) * times, own.tubes, 5000) for times in (2, 4, 8)})
+    bounds = {
+        size: bundle.bound(own.prediction_bound(confidence, size)) for size in sizes if size > len(own.losses)
+    }
+    return [
+        {"sampled": size, "thickness": bound.thickness, "life_years": bound.life_years}
+        for size, bound in bounds.items()
+    ]
+
+
+def _doubts(stratum: Stratum, result: StratumResult, bundle: Bundle, asked: str) -> list[str]:
+    doubts = list(filter(None, [tie_warning(stratum.losses)]))
+    if result.thinnest_measured <= bundle.renewal:
+        doubts.append(
+            f"A measured tube, at {result.thinnest_measured:.4g}, "
+            "is already at or under the renewal thickness."
+        )
+    if min(result.ks_p, result.ad_p) < 0.05:
+        doubts.append(
+            f"The Gumbel fit is rejected (p = {min(result.ks_p, result.ad_p):.2g}), "
+            "so the bounds cannot be trusted. "
+            "If parts of the bundle corrode differently, stratify: add a `stratum` column, "
+            "and give each stratum's tubes."
+        )
+    for other in result.distributions[1:]:
+        if (
+            other.aic < result.distributions[0].aic - _CLEARLY_BETTER_AIC
+            and other.return_level > result.return_level
+        ):
+            doubts.append(
+                f"A {other.name} fits clearly better, "
+                f"and puts the return level at a loss of {other.return_level:.3g}, "
+                f"not {result.return_level:.3g}. The bounds may be too hopeful."
+            )
+    if result.sampled < min(_USUAL_SAMPLE, result.tubes):
+        doubts.append(
+            f"Only {result.sampled} tubes were sampled; "
+            f"with fewer than {_USUAL_SAMPLE} the tests can miss a poor fit."
+        )
+    if thicker := int(np.count_nonzero(stratum.losses < 0)):
+        doubts.append(
+            f"{thicker} of {result.sampled} tubes are thicker than nominal. If they began so, "
+            "the rates are too low."
+        )
+    if stratum.method != asked:
+        doubts.append("Maximum likelihood did not converge, so the fit is by moments.")
+    return doubts

@@ -1,0 +1,435 @@
+"""A forecast of metal loss from GEV distributions of loss and rate."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import kstest
+
+from bnrisk.arrays import Floats
+from bnrisk.errors import Problems, refuse
+from bnrisk.periods import years_after, years_between
+from bnrisk.readers.surveys import Survey, WallReading, read_survey
+from bnrisk.report.layout import Page
+from bnrisk.wall.campaigns import as_array, campaigns, deepest_by_location, loss_of
+from bnrisk.wall.convolution import FutureLoss
+from bnrisk.wall.fit_tests import gev_p_values, tie_warning
+from bnrisk.wall.gev import SHAPE_LIMIT, Gev, fit_gev
+from bnrisk.wall.loss_history import LossHistory
+from bnrisk.workflows.standalone import (
+    Arguments,
+    Calculation,
+    Data,
+    Day,
+    Measure,
+    file_hashes,
+    length_unit,
+    load_codes,
+    readings_of_item,
+    sources_of,
+)
+
+FEWEST_LOCATIONS = 5
+_USUAL_LOCATIONS = 30
+_DEFAULT_YEARS = 5
+_QUANTILES = (0.05, 0.5, 0.95, 0.99)
+
+
+@dataclass(frozen=True)
+class GevFit:
+    """`of` is `loss`, or a rate's name. ξ, the `shape`, is above zero for a heavy tail."""
+
+    of: str
+    date: date | None
+    count: int | None
+    method: str
+    location: float
+    scale: float
+    shape: float
+    p99: float
+    upper_end: float | None
+    ks_p: float | None = None
+    chi_square_p: float | None = None
+    _values: Floats | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def _gev(self) -> Gev:
+        return Gev(self.location, self.scale, self.shape)
+
+
+@dataclass(frozen=True)
+class LossForecast:
+    """The loss at one location, and a GEV refitted to its distribution."""
+
+    rate: str
+    p05: float
+    p50: float
+    p95: float
+    p99: float
+    location: float
+    scale: float
+    shape: float
+    chance_over_limit: float | None
+    chance_any_over_limit: float | None
+    _future: FutureLoss = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """The last survey, forecast from those before it."""
+
+    rate: str
+    ks_distance: float
+    ks_p: float
+    forecast_median: float
+    measured_median: float
+    _future: FutureLoss = field(repr=False, compare=False)
+    _measured: Floats = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class ForecastResult(Calculation):
+    """`chosen` names the rate to go by. Losses are in `unit`, and rates in `unit` per year."""
+
+    unit: str | None
+    years: float
+    date: date | None
+    limit: float | None
+    chosen: str | None
+    why: str
+    fits: list[GevFit]
+    forecasts: list[LossForecast]
+    backtest: list[Backtest]
+    warnings: list[str]
+    files: dict[str, str]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per forecast; for a single undated survey, per fit."""
+        return pd.DataFrame(self.to_dict()["forecasts" if self.forecasts else "fits"])
+
+    def _page(self) -> Page:
+        from bnrisk.report.forecast import forecast_page
+
+        return forecast_page(self)
+
+
+def forecast(
+    data: Data | None = None,
+    *,
+    to: Day | None = None,
+    years: Measure | None = None,
+    limit: Measure | None = None,
+    required: Measure | None = None,
+    nominal: Measure | None = None,
+    in_service: Day | None = None,
+    loss_gev: Sequence[Measure] | None = None,
+    rate_gev: Sequence[Measure] | None = None,
+    item: str | None = None,
+    unit: str | None = None,
+    read: Mapping[str, Any] | None = None,
+) -> ForecastResult:
+    """Fit loss and rates, and forecast the loss to the date `to`, or `years` (default 5) ahead.
+
+    `limit` is a loss; `required` gives it as a thickness. `loss_gev` and `rate_gev`, each a location, scale
+    and shape, stand in for data.
+
+    >>> result = forecast(loss_gev=(2.22, 1.33, -0.06), rate_gev=(0.23, 0.12, -0.08), years=4)
+    >>> round(result.forecasts[0].p50, 1)
+    3.9
+    """
+    survey = (
+        Survey(length_unit(unit))
+        if data is None
+        else read_survey(sources_of(data, read), length_unit(unit), "loss")
+    )
+    arguments, warnings = Arguments(), survey.warnings
+    wall, most = (
+        arguments.measure("nominal", nominal, survey.unit),
+        arguments.measure("limit", limit, survey.unit),
+    )
+    least, ahead = (
+        arguments.measure("required", required, survey.unit, may_be_zero=True),
+        arguments.measure("years", years, "years"),
+    )
+    since, target = arguments.day("in_service", in_service), arguments.day("to", to)
+    published = {
+        name: _published(name, own, arguments)
+        for name, own in (("loss", loss_gev), ("rate", rate_gev))
+        if own is not None
+    }
+    if (data is None) != ("loss" in published) or (data is None and "rate" not in published):
+        arguments.add("data", "give either a file, or both the loss's and the rate's GEV parameters.")
+    if years is not None and to is not None:
+        arguments.add("to", "give a date or a number of years, not both.")
+    arguments.raise_any()
+    readings = readings_of_item(survey, item) if data is not None else []
+    most = most or _limit(readings, wall, least)
+    history, fits = (
+        _fit_surveys(survey, readings, wall, since, warnings)
+        if data is not None
+        else (None, [published["loss"]])
+    )
+    last = history.days[-1] if history else None
+    if target and not (last and target > last):
+        raise refuse(
+            "to",
+            f"must be after the last survey, of {last}."
+            if last
+            else "needs dated surveys to count from. Give --years instead.",
+        )
+    ahead = years_between(last, target) if last and target else ahead or _DEFAULT_YEARS
+    loss = [fit for fit in fits if fit.of == "loss"][-1]
+    fits += [published["rate"]] if "rate" in published else []
+    forecasts = [_forecast(loss, fit, ahead, most) for fit in fits if fit.of != "loss"]
+    backtest = _backtest(history) if history and len(history.days) > 2 else []
+    chosen, why = _choose(forecasts, backtest)
+    warnings += [
+        f"The forecast from the {own.rate.replace('_', '-')} rate does not match the last survey (p = "
+        f"{own.ks_p:.2g})."
+        for own in backtest
+        if own.ks_p < 0.05
+    ]
+    return ForecastResult(
+        survey.unit,
+        ahead,
+        target or (last and years_after(last, ahead)),
+        most,
+        chosen,
+        why,
+        fits,
+        forecasts,
+        backtest,
+        warnings,
+        file_hashes(survey.files),
+    )
+
+
+def _described(of: str, day: date | None, gev: Gev, method: str, values: Floats | None = None) -> GevFit:
+    tests = None if values is None else gev_p_values(values)
+    return GevFit(
+        of,
+        day,
+        None if values is None else len(values),
+        method,
+        gev.location,
+        gev.scale,
+        gev.shape,
+        float(gev.ppf(0.99)),
+        gev.upper_end,
+        tests.ks if tests else None,
+        tests.chi_square if tests else None,
+        values,
+    )
+
+
+def _published(name: str, typed: Sequence[Measure], problems: Problems) -> GevFit:
+    try:
+        location, scale, shape = map(float, typed)
+    except (TypeError, ValueError):
+        location = scale = shape = math.nan
+    if not (math.isfinite(location) and 0 < scale < math.inf and abs(shape) < 1):
+        problems.add(
+            f"{name}_gev",
+            "give a location, a scale above zero and a shape between -1 and 1, as in 2.22,1.33,-0.06.",
+        )
+        location, scale, shape = 0, 1, 0
+    return _described(
+        "loss" if name == "loss" else "published", None, Gev(location, scale, shape), "as given"
+    )
+
+
+def _limit(readings: Sequence[WallReading], nominal: float | None, required: float | None) -> float | None:
+    """The least loss that takes any location to its required thickness."""
+    walls = [
+        (own.nominal or nominal, required if own.required is None else own.required) for own in readings
+    ] or [(nominal, required)]
+    if required is not None and any(wall is None for wall, _ in walls):
+        raise refuse("required", "needs the nominal thickness as well, to make a limit of loss.")
+    limit = min((wall - least for wall, least in walls if wall and least is not None), default=None)
+    if limit is not None and limit <= 0:
+        raise refuse("required", "the required thickness is not below the nominal.")
+    return limit
+
+
+def _history(
+    survey: Survey,
+    readings: list[WallReading],
+    nominal: float | None,
+    since: date | None,
+    warnings: list[str],
+) -> tuple[LossHistory, Floats]:
+    """The dated surveys, and the latest losses whether or not they are dated."""
+    problems = Problems()
+    if replaced := next((own for own in readings if own.event == "replaced"), None):
+        raise refuse(
+            replaced.place,
+            "a replacement starts the loss again. Leave out the readings from before it, and the event.",
+        )
+    found = campaigns(readings, load_codes(None).least_interval_days)
+    if not found:
+        raise refuse(survey.files[0].name, "has no readings.")
+    since = since or next((own.in_service for own in readings if own.in_service), None)
+    if since and found[0].day and found[0].day < since:
+        raise refuse("in_service", f"{since} is after the first survey, of {found[0].day}.")
+    walls = {own.cml: own.value for own in readings if own.event == "nominal"}
+    if (
+        survey.measure == "thickness"
+        and len(found) > 1
+        and not (nominal or walls or any(own.nominal for own in readings))
+    ):
+        warnings.append("With no nominal thickness, loss counts from the first survey.")
+        depths = [
+            deepest_by_location(own.readings, [-reading.value for reading in own.readings]) for own in found
+        ]
+        losses = [
+            {name: round(depth - depths[0][name], 12) for name, depth in own.items() if name in depths[0]}
+            for own in depths
+        ]
+        since = None
+    else:
+        losses = [
+            deepest_by_location(
+                own.readings,
+                [
+                    loss_of(reading, survey, walls.get(reading.cml, nominal), problems)
+                    for reading in own.readings
+                ],
+            )
+            for own in found
+        ]
+    problems.raise_any()
+    days = [own.day for own in found if own.day]
+    return LossHistory(days, losses[: len(days)], since if days and since != days[-1] else None), as_array(
+        losses[-1]
+    )
+
+
+def _can_fit(values: Floats) -> bool:
+    return len(values) >= FEWEST_LOCATIONS and bool(np.ptp(values) > 1e-9 * np.abs(values).max())
+
+
+def _fit_surveys(
+    survey: Survey,
+    readings: list[WallReading],
+    nominal: float | None,
+    since: date | None,
+    warnings: list[str],
+) -> tuple[LossHistory | None, list[GevFit]]:
+    history, latest = _history(survey, readings, nominal, since, warnings)
+    if not _can_fit(latest):
+        raise refuse(
+            survey.files[0].name,
+            f"has too few readings in its last survey: {len(latest)}. "
+            f"It takes at least {FEWEST_LOCATIONS} locations, not all alike.",
+        )
+    samples: list[tuple[str, date | None, Floats]] = [
+        ("loss", day, as_array(own)) for day, own in zip(history.days, history.losses, strict=True)
+    ]
+    samples += (
+        [(name, None, own) for name, own in history.rates().items()]
+        if history.days
+        else [("loss", None, latest)]
+    )
+    fits = []
+    for of, day, values in samples:
+        name = f"{of.replace('_', '-')} rate" if of != "loss" else f"loss of {day}" if day else "loss"
+        if _can_fit(values):
+            fits.append(_described(of, day, *fit_gev(values), values))
+            warnings += [f"The {name}: {doubt}" for doubt in _doubts(fits[-1], values, len(latest))]
+        elif of != "loss":
+            warnings.append(
+                f"The {name} cannot be fitted: it takes {FEWEST_LOCATIONS} locations that both surveys "
+                "name, not all alike."
+            )
+    return history if history.days else None, fits
+
+
+def _doubts(fit: GevFit, values: Floats, locations: int) -> list[str]:
+    doubts = list(filter(None, [tie_warning(values)]))
+    if (worst := min(fit.ks_p or 1, fit.chi_square_p or 1)) < 0.05:
+        doubts.append(f"the GEV is rejected (p = {worst:.2g}).")
+    if len(values) < _USUAL_LOCATIONS or abs(fit.shape) >= SHAPE_LIMIT - 1e-6:
+        held = f", and the shape is held at {fit.shape:.1f}" if abs(fit.shape) >= SHAPE_LIMIT - 1e-6 else ""
+        doubts.append(f"the tail is uncertain, with {len(values)} values{held}.")
+    if fit.of != "loss" and (grew := int(np.count_nonzero(values < 0))):
+        doubts.append(
+            f"{grew} of {len(values)} locations got thicker. "
+            "In the forecast a rate below zero counts as zero."
+        )
+    if fit.of != "loss" and len(values) < 0.8 * locations:
+        doubts.append(
+            f"only {len(values)} of the last survey's {locations} locations were measured both times."
+        )
+    return doubts
+
+
+def _forecast(loss: GevFit, rate: GevFit, years: float, limit: float | None) -> LossForecast:
+    future = FutureLoss(loss._gev, rate._gev, years)
+    refit, chance = future.refit(), None if limit is None else float(future.sf(limit))
+    anywhere = None if chance is None or not loss.count else 1 - (1 - chance) ** loss.count
+    low, middle, high, highest = map(future.quantile, _QUANTILES)
+    return LossForecast(
+        rate.of,
+        low,
+        middle,
+        high,
+        highest,
+        refit.location,
+        refit.scale,
+        refit.shape,
+        chance,
+        anywhere,
+        future,
+    )
+
+
+def _backtest(history: LossHistory) -> list[Backtest]:
+    earlier = history.before_last()
+    names = [name for name in history.losses[-1] if name in earlier.losses[-1]]
+    known, measured = (np.array([own.losses[-1][name] for name in names]) for own in (earlier, history))
+    found = []
+    for name, rates in earlier.rates().items():
+        if _can_fit(known) and _can_fit(rates):
+            future = FutureLoss(fit_gev(known)[0], fit_gev(rates)[0], years_between(*history.days[-2:]))
+            test = kstest(np.interp(measured, *future.curve), "uniform")
+            found.append(
+                Backtest(
+                    name,
+                    float(test.statistic),
+                    float(test.pvalue),
+                    future.quantile(0.5),
+                    float(np.median(measured)),
+                    future,
+                    measured,
+                )
+            )
+    return found
+
+
+def _choose(forecasts: list[LossForecast], backtest: list[Backtest]) -> tuple[str | None, str]:
+    if len(forecasts) < 2:
+        return (
+            (forecasts[0].rate, "it is the only rate")
+            if forecasts
+            else (None, "a forecast needs a second survey, the date in service, or a rate's GEV")
+        )
+    tried = [own for own in backtest if own.rate in {one.rate for one in forecasts}]
+    if len(tried) > 1 and max(own.ks_p for own in tried) >= 0.05:
+        return min(tried, key=lambda own: own.ks_distance).rate, "it predicted the last survey better"
+    cautious = max(forecasts, key=lambda own: own.p95).rate
+    if len(tried) > 1:
+        better = min(tried, key=lambda own: own.ks_distance).rate.replace("_", "-")
+        return (
+            cautious,
+            f"it is the more cautious; the {better} rate predicted the last survey better, "
+            "but neither matched it",
+        )
+    return (
+        cautious,
+        "it is the more cautious; comparing the two takes three surveys and the date in service, "
+        "or four surveys",
+    )

@@ -1,0 +1,194 @@
+"""Rates, lives and due dates from a thickness survey."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from statistics import median
+from typing import Any, get_args
+
+import pandas as pd
+
+from bnrisk.errors import refuse
+from bnrisk.files import StrPath
+from bnrisk.readers.surveys import Survey, read_survey
+from bnrisk.report.layout import Page
+from bnrisk.units import convert
+from bnrisk.wall.api510 import Life, RateChoice, governing_life, life_of
+from bnrisk.wall.screening import Assumed, locate
+from bnrisk.workflows.standalone import (
+    Arguments,
+    Calculation,
+    Data,
+    Day,
+    Measure,
+    file_hashes,
+    length_unit,
+    load_codes,
+    sources_of,
+)
+
+
+@dataclass(frozen=True)
+class LocationResult:
+    """Thicknesses are in the result's unit. The life counts from `last_reading`."""
+
+    item: str
+    cml: str
+    last_reading: date | None
+    thickness: float | None
+    required: float | None
+    long_term_mm_y: float | None
+    short_term_mm_y: float | None
+    regression_mm_y: float | None
+    governing_mm_y: float | None
+    governed_by: str
+    life_years: float | None
+    retirement_date: date | None
+    next_inspection: date | None
+    flags: list[str]
+
+
+@dataclass(frozen=True)
+class GoverningLocation:
+    item: str
+    cml: str
+    why: str
+    life_years: float | None
+    retirement_date: date | None
+    next_inspection: date | None
+
+
+@dataclass(frozen=True)
+class ThicknessResult(Calculation):
+    unit: str
+    items: list[GoverningLocation]
+    locations: list[LocationResult]
+    warnings: list[str]
+    files: dict[str, str]
+    _lives: list[Life] = field(repr=False, compare=False)
+
+    @property
+    def all_assessed(self) -> bool:
+        """False if some item has neither a rate nor a life at any location."""
+        assessed = {own.item for own in self.locations if own.governing_mm_y or own.life_years is not None}
+        return all(own.item in assessed for own in self.items)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per location."""
+        return pd.DataFrame([vars(own) | {"flags": " | ".join(own.flags)} for own in self.locations])
+
+    def _page(self) -> Page:
+        from bnrisk.report.thickness import thickness_page
+
+        return thickness_page(self)
+
+
+def thickness(
+    data: Data,
+    required: Measure | None = None,
+    *,
+    unit: str | None = None,
+    nominal: Measure | None = None,
+    in_service: Day | None = None,
+    rate: str = "larger",
+    piping_class: str | None = None,
+    codes: StrPath | Mapping[str, Any] | None = None,
+    read: Mapping[str, Any] | None = None,
+) -> ThicknessResult:
+    """API 510 and 570 rates, remaining life and next inspection, for each location and each item.
+
+    `required`, `nominal`, `in_service` and `piping_class` hold where the file has no value of its own.
+    Bare lengths are in `unit`: by default the file's, or else mm. `rate` chooses which rate governs.
+    """
+    survey, limits = read_survey(sources_of(data, read), length_unit(unit)), load_codes(codes)
+    unit, arguments = survey.unit or "mm", Arguments()
+    assumed = Assumed(
+        arguments.measure("required", required, unit, may_be_zero=True),
+        arguments.measure("nominal", nominal, unit),
+        arguments.day("in_service", in_service),
+        str(piping_class or ""),
+    )
+    choice: RateChoice = arguments.choice("rate", rate, get_args(RateChoice))
+    check_dated_thickness(survey)
+    gauge_error = convert(limits.gauge_error_mm, "mm", unit if survey.unit else _likely_unit(survey))
+    locations = locate(survey.readings, assumed, gauge_error)
+    for own in locations:
+        name = " ".join(filter(None, (own.item, own.cml))) or "required"
+        if own.nominal and own.required is not None and own.required >= own.nominal:
+            arguments.add(
+                name, f"the required thickness, {own.required:g}, is not below the nominal {own.nominal:g}."
+            )
+    for reading in survey.readings:
+        if (since := reading.in_service or assumed.in_service) and reading.day and reading.day < since:
+            arguments.add(
+                reading.place,
+                f"the reading of {reading.day} is from before the item went into service, on {since}.",
+            )
+    arguments.raise_any()
+    lives = [life_of(location, choice, limits, gauge_error) for location in locations]
+    by_item: dict[str, list[Life]] = defaultdict(list)
+    for life in lives:
+        by_item[life.location.item].append(life)
+    items = []
+    for item, own_lives in by_item.items():
+        worst, why, due = governing_life(own_lives, limits)
+        items.append(GoverningLocation(item, worst.location.cml, why, worst.years, worst.retirement, due))
+    warnings = survey.warnings
+    if survey.unit is None and (likely := _likely_unit(survey)) != "mm":
+        warnings.append(
+            f"No unit is stated, so readings are taken as mm, but they look like {likely}. If so, "
+            f"add --unit {likely}."
+        )
+    if lacking := sum(location.required is None for location in locations):
+        warnings.append(
+            f"{lacking} of {len(locations)} locations have no required thickness, and so no life. "
+            "Add --required, or a column."
+        )
+    return ThicknessResult(
+        unit, items, [_result(life, unit) for life in lives], warnings, file_hashes(survey.files), lives
+    )
+
+
+def check_dated_thickness(survey: Survey) -> None:
+    if not survey.readings:
+        raise refuse(survey.files[0].name, "has no readings.")
+    if survey.measure != "thickness":
+        raise refuse(
+            survey.files[0].name, "gives loss, where remaining thickness is needed. Add a `thickness` column."
+        )
+    if undated := next((reading for reading in survey.readings if reading.day is None), None):
+        raise refuse(
+            undated.place,
+            "has no date, and a rate needs one. Add a `date` column, "
+            "or head each survey's column with its date.",
+        )
+
+
+def _likely_unit(survey: Survey) -> str:
+    usual = median([reading.value for reading in survey.readings if reading.value > 0] or [10])
+    return "in" if usual < 1.1 else "mils" if usual > 120 else "mm"
+
+
+def _result(life: Life, unit: str) -> LocationResult:
+    location, rates = life.location, life.rates
+
+    def in_mm(rate: float | None) -> float | None:
+        return None if rate is None else convert(rate, unit, "mm")
+
+    return LocationResult(
+        location.item,
+        location.cml,
+        life.day,
+        life.thickness,
+        location.required,
+        in_mm(rates.long_term),
+        in_mm(rates.short_term),
+        in_mm(rates.regression),
+        in_mm(rates.governing),
+        rates.reason,
+        life.years,
+        life.retirement,
+        life.next_inspection,
+        [*rates.flags, *location.flags],
+    )
