@@ -81,6 +81,10 @@ def alternatives(unit: str) -> list[str]:
     return list(_QUANTITIES[quantity]) if quantity else [unit]
 
 
+def can_convert(unit: str, target: str | None) -> bool:
+    return target is not None and _key(unit) in _SYMBOLS.get(_quantity_of(target) or "", ())
+
+
 def symbol(unit: str, like: str) -> str:
     """The usual symbol for a unit of the same quantity as `like`.
 

@@ -1,24 +1,27 @@
 # Everyday names that the readers accept. Case, spacing, punctuation and accents do not matter,
 # and a unit may follow a name. For any other name, use `columns` in the plant file.
 columns:
-  time: [timestamp, date, datetime, date time, date and time, time stamp, ts, day, month, local time,
+  time: [timestamp, quarter, period, date, datetime, date time, date and time, time stamp, ts, day, month, local time,
          sample date, sample time, sampled, date sampled, start, start date, start time, from, valid from,
          datum, zeit, uhrzeit, zeitstempel, datum zeit, horodatage, heure, date heure, data, ora, data ora,
          fecha, hora, fecha hora, tijd, ip_trend_time,
          inspection date, survey date, reading date, measurement date, year]
   tag: [tagname, tag id, tag no, pi tag, point, point name, name, sensor, signal, variable, messstelle]
   value: [val, reading, pv, result, avg, average, wert, valeur, valore, valor, ip_trend_value]
-  quality: [status, quality flag, quality code, data quality, opc quality, flag, good, is good, questionable,
+  quality: [status, status code, quality detail, percent good, confidence, quality flag, quality code, data quality, opc quality, flag, good, is good, questionable,
             qualité, qualität, qualità, calidad, ip_trend_qstatus]
   unit: [units, uom, eng units, engineering units, unit of measure, einheit, unité, unità, unidad]
 
   sulphur: [sulfur, s, total sulphur, total sulfur, sulphur content, sulfur content, feed sulphur,
             feed sulfur, wt% s, schwefel, soufre, zolfo, azufre, enxofre, zwavel]
-  tan: [total acid number, acid number, acidity, neutralisation number, neutralization number, feed tan,
+  tan: [total acid number, acid no, acid number, acidity, neutralisation number, neutralization number, feed tan,
         säurezahl, indice d'acide, acidité, acidità, acidez]
   temperature: [temp, temperatur, temperatura]
   velocity: [flow velocity, fluid velocity, geschwindigkeit, vitesse, velocità, velocidad]
-  stream: [feed stream, stream name, sample point, strom, flux, corrente, corriente]
+  stream: [feed stream, stream name, sample point, sampling point, sample location, location, product, strom, flux, corrente, corriente]
+  analysis: [test, parameter, property, analyte, component]
+  rate: [corrosion rate]
+  hour: [hr]
   crude: [crude name, crude oil, grade, oil, assay, rohöl, brut, greggio, crudo]
   share: [fraction, percent, percentage, pct, proportion, blend share, anteil, part, quota]
   mass: [mass share, mass fraction, weight, weight share, weight fraction, wt, tonnes, tons]
@@ -65,7 +68,8 @@ columns:
   base_pof_per_year: [base pof, pof, pof per year]
   consequence: [cof, consequence category]
   reference_life_days: [reference life]
-  remaining_days: [remaining life, remaining]
+  remaining_days: [remaining life, remaining, days remaining, remnant life, residual life, days left, rul]
+  remaining_as_of: [as of, as of date, remaining life as of]
   in_service: [in service date, commissioned, installed]
   nominal_mm: [nominal, nominal thickness, nominal wall, t nom]
   required_mm: [required, required thickness, t min, t req, minimum required, retirement thickness]
@@ -74,9 +78,12 @@ columns:
 words:
   # In a quality column. Any other word marks a bad reading.
   good: [good, ok, g, valid, normal, good non-specific, good local override, gut, bon, bonne, buono, bueno]
+  # In the status column of a laboratory sheet or an inspection log.
+  rejected: [rejected, cancelled, canceled, void, invalid, bad, deleted, aborted]
+  under_limit: [nd, bdl, loq, lod, dl, not detected]
   # In the `done` column of an inspection log.
   not_done: ["", "no", n, not done, not yet, open, pending, overdue, missed, deferred, postponed, outstanding,
-             n/a, nan, nat, none, "null", tbd]
+             n/a, nan, nat, none, "null", tbd, 00.00.0000]
   # At the start of a row that sums up the rows above it.
   summary: [total, totals, grand total, sum, average, mean, summe, gesamt, mittelwert, totale, moyenne]
   # In a thickness survey. Any other text in place of a reading is an error, as it may mean a hole.

@@ -23,7 +23,7 @@ nodes:
     note: States and edges are published (the Milazzo paper, Table 1); where the table is read is ours.
 
   Temperature:
-    input: {name: temperature, possible: [-60, 1000], usual: [-30, 450], margin: 2}
+    input: {name: temperature, possible: [-60, 1000], usual: [-30, 450], suspect_up_to: 0, margin: 2}
     unit: °C
     states: [S1, S2, S3, S4, S5, S6, S7, S8]
     edges: [232, 260, 288, 315, 343, 371, 392]

@@ -104,6 +104,25 @@ class TestBadReadings:
         )
         assert found.values() == [350, None] and found.bad() == {f"quality '{bad}'": 1}
 
+    @pytest.mark.parametrize(
+        ("header", "good", "bad"),
+        [
+            ("time,TI-1,Questionable,Status", "350,False,Good", "20,False,Bad"),
+            ("time,TI-1 Quality,TI-1,TI-2 Quality,TI-2", "Good,350,Bad,1", "Bad,20,Good,1"),
+            ("time,TI-1,TI-2,TI-1 Status,TI-2 Status", "350,1,Good,Bad", "20,1,Bad,Good"),
+            ("time,Tag,Value,Percent Good", "TI-1,350,100", "TI-1,20,12.5"),
+        ],
+    )
+    def test_every_quality_column_counts_for_its_own_tag(self, read, header, good, bad):
+        assert read(hourly(good, bad, header=header)).values() == [350, None]
+
+    def test_a_sensor_that_drops_to_zero_is_warned_of(self, site):
+        site.write("process.csv", series(("2023-07-01", "2023-09-28", 300), ("2023-09-29", "2023-09-30", 0)))
+        assert warned(site.result(), "2 readings at or under 0 °C")
+
+    def test_an_empty_month_beside_others(self, read):
+        assert read(hourly(350), "time,TI-1\n").values() == [350]
+
     def test_unclear_quality_codes_are_asked_about(self, read):
         content = hourly("350,1", "20,0", header="time,TI-1,quality")
         assert "good_quality" in errors_of(read, content)
@@ -243,6 +262,10 @@ class TestShapes:
             ",TI-1\nTime,Outlet temperature\n,deg F\n2023-07-01 00:00,662.9\n2023-07-01 01:00,663.8\n",
             "time,Ti 1\n2023-07-01 00:00,３５０．５\n2023-07-01 01:00,351\n",
             "Date;Time;TI-1\n2023-07-01;00.00;350,5\n2023-07-01;01.00;351\n",
+            "Time,TI-1,,\n,Min,Avg,Max\n2023-07-01 00:00,1,350.5,400\n2023-07-01 01:00,1,351,400\n",
+            "Date,Time,TI-1\n2023-07-01,00:00,350.5\n,01:00,351\n",
+            "Date,Hour,TI-1\n2023-07-01,0,350.5\n2023-07-01,1,351\n",
+            "time,TI-1\nSat Jul 01 00:00:00 2023,350.5\nSat Jul 01 01:00:00 2023,351\n",
             "Date,Time,ti-1 \n2023-07-01,00:00,350.5\n2023-07-01,01:00,351\n",
             "TI-2,,,TI-1,\nTime,Value,,Time,Value\n2023-01-01,1,,2023-07-01 "
             "00:00,350.5\n2023-01-02,1,,2023-07-01 01:00,351\n2023-01-03,1,,,\n",
@@ -289,6 +312,10 @@ class TestShapes:
             (hourly(350, '"351', 352, 353), "row 3: opens a quotation mark"),
             (hourly("1,2", header="time,TI-1,TI-2") + "time,TI-2,TI-1\n2023-07-02,2,1\n", "a second header"),
             (hourly(3, header="time,TI-1 (bar)"), "'bar' cannot be converted to °C"),
+            (
+                "Tag: TI-1\nTime,Value\n2023-07-01,300\n\nTag: TI-2\nTime,Value\n2023-07-02,100\n",
+                "a second table",
+            ),
             ("time,TI-1\n", "no rows with a date"),
             ("", "is empty"),
             (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(1, 255)), "is not text"),

@@ -196,3 +196,54 @@ def test_a_ledger_by_url(site):
 def test_a_newer_format_is_refused(two_quarters):
     sql(two_quarters, "update bnrisk_info set value = '99'")
     assert "format 99" in errors_of(two_quarters.update)
+
+
+class TestDeletedExportsNeverMakeAQuarterMilder:
+    def test_an_older_feed_sample_does_not_take_over(self, site):
+        site.write("feed.csv", "date,sulphur,tan\n2023-06-28,0.2,0.2\n")
+        sour = site.write("feed_q3.csv", "date,sulphur,tan\n2023-07-01,3,3\n")
+        site.plant(data={"feed": "feed*.csv"}).update()
+        sour.unlink()
+        update = site.update()
+        assert update.periods[0].items[0].consumed_days == approx(552) and warned(
+            update, "0 of its 1 samples"
+        )
+
+    def test_the_last_feed_sample_holds_into_the_next_quarter(self, site):
+        site.write("feed.csv", "date,sulphur,tan\n2023-07-01,3,3\n2023-09-28,3,3\n")
+        site.update()
+        site.write("process.csv", series((*Q4, 250)))
+        site.write("feed.csv", "date,sulphur,tan\n2023-11-10,0.2,0.2\n")
+        result = site.result()
+        assert (result.coverage, result.consumed_days) == approx((1, 40 * 6 + 52))
+        assert site.update().revisions == []
+
+    def test_overdue_inspections_stay_overdue(self, site):
+        site.write("inspections.csv", "item,due,done\nE-1,2023-08-15,\nE-1,2023-09-15,\n")
+        site.update()
+        site.write("process.csv", series((*Q4, 250)))
+        site.write("inspections.csv", "item,due,done\nE-1,2023-11-15,2023-11-10\n")
+        update = site.update()
+        assert warned(update.periods[0].items[0], "1 of 3") and warned(update, "still count")
+        assert site.result(allow_lower_coverage=True).risk_index == 0.25
+
+
+def test_a_feed_correction_reaches_a_quarter_whose_export_is_gone(two_quarters):
+    (two_quarters.folder / "process.csv").unlink()
+    two_quarters.write("feed.csv", "date,sulphur,tan\n2023-07-01,3,3\n2023-10-01,0.2,0.2\n")
+    assert warned(two_quarters.update("2023Q4"), "2023Q3: the files now differ from the ledger")
+    assert two_quarters.result().remaining_days == approx(3650 - 552 - 184)
+
+
+def test_a_changed_tag_with_no_export_is_warned_of(two_quarters):
+    (two_quarters.folder / "process.csv").unlink()
+    two_quarters.write("process_q4.csv", series((*Q4, 300), tag="TI-2"))
+    assert warned(
+        two_quarters.plant(item(tags={"temperature": "TI-2"})).update(),
+        "2023Q3: the ledger's readings are from another tag",
+    )
+
+
+def test_an_id_in_another_case_keeps_its_account(two_quarters):
+    (two_quarters.folder / "process.csv").unlink()
+    assert two_quarters.plant(item("e-1")).result().remaining_days == approx(3374)

@@ -185,3 +185,53 @@ def test_any_value_anywhere_is_accepted_or_gets_a_problem_with_a_place(tmp_path_
 def test_broken_yaml(site, text, cause):
     site.write("plant.yaml", text)
     assert cause in errors_of(site.update)
+
+
+def register(site, header, cell, item_id="E-1"):
+    site.write("register.csv", f"id,material,tags.temperature,{header}\n{item_id},CS,TI-1,{cell}\n")
+    return site.plant(items="register.csv", defaults={"base_pof_per_year": 0.005, "consequence": "D"})
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "key", "value"),
+    [
+        ("COF (MUSD)", 25, "matrix_cell", "3E"),
+        ("Consequence (k$)", 2500, "consequence", 2.5e6),
+        ("Consequence (category)", "b", "matrix_cell", "3B"),
+        ("Base POF (%)", 0.5, "base_pof_per_year", 0.005),
+        ("Base POF (1/yr)", 0.004, "base_pof_per_year", 0.004),
+        ("Days remaining", 1000, "opening_days", 1000),
+        ("Remnant life (years)", 2, "opening_days", 730.5),
+        ("Remaining days", "n/a", "opening_days", 3650),
+        ("Velocity (m/s)", 45, "consumed_days", 184),
+        ("Design standard", "ASME B31.3", "consumed_days", 92),
+    ],
+)
+def test_register_columns(site, header, cell, key, value):
+    assert getattr(register(site, header, cell).result(), key) == approx(value)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "cause"),
+    [("Consequence (m2)", 5000, "plain number in USD"), ("Consequence", 4, "Write D")],
+)
+def test_a_consequence_that_would_be_misread_is_refused(site, header, cell, cause):
+    assert cause in errors_of(register(site, header, cell).update)
+
+
+@pytest.mark.parametrize("item_id", ["SUM", "# 2 heater"])
+def test_an_item_is_not_taken_for_a_total_or_a_comment(site, item_id):
+    assert register(site, "Life left", 5, item_id).result().id == item_id
+    assert warned(site.update(), "column 'Life left' is not used")
+
+
+def test_a_window_on_an_unknown_tag(site):
+    assert warned(
+        site.plant(iows=[{"id": "W", "tag": "TI-01", "high": 254}]).update(), "Did you mean 'TI-1'?"
+    )
+
+
+def test_a_network_whose_numbers_would_change_meaning_is_refused(site):
+    site.write("net.yaml", "extends: sulfidation\nnodes: {Temperature: {unit: °F}}")
+    assert "needs `edges`" in errors_of(site.plant(item(network="net.yaml")).update)
+    assert "failure is impossible" in errors_of(site.plant(item(weights={"RiskIndex": {"Low": 0}})).update)

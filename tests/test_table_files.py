@@ -13,7 +13,7 @@ from forms import DATE_FORMS, WORKBOOKS, delimited, xlsx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from sites import Site, errors_of, warned
+from sites import Site, errors_of, item, warned
 
 import bnrisk
 from bnrisk.readers import limits
@@ -136,6 +136,52 @@ def test_ppm_with_no_unit_is_warned_of_and_not_used(tmp_path):
 )
 def test_what_is_unclear_says_why(tmp_path, content, cause):
     assert cause in errors_of(feed, tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Sample Date,Analysis,Result,Units\n2023-07-01,Sulfur,15000,ppm\n2023-07-01,TAN,0.3,mg "
+        "KOH/g\n2023-07-01,Salt,3,ptb\n",
+        "Month,Sulfur D4294 (wt%)\nJul-23,1.5\n",
+        "Quarter,S,Units\n2023Q3,15000,ppm\n",
+        "date,sulphur\n07/2023,1.48\n07/2023,1.5\n",
+        "date,sulphur,Status\n2023-07-01,1.5,Approved\n2023-07-02,0.02,Rejected\n",
+    ],
+)
+def test_laboratory_exports(tmp_path, content):
+    readings = feed(tmp_path, content).readings["", "sulphur"]
+    assert readings.values == approx([1.5]) and pd.to_datetime(readings.times[0], unit="us") == pd.Timestamp(
+        "2023-07-01"
+    )
+
+
+def test_streams_are_not_mixed_or_dropped_silently(site):
+    site.write(
+        "feed.csv", "date,Where,sulphur,tan\n2023-07-01 06:00,Crude,3,2\n2023-07-01 06:30,Naphtha,0.05,0.02\n"
+    )
+    assert warned(site.update(), "`columns: {stream: Where}`")
+    site.write("feed.csv", "stream,date,sulphur,tan\nCrude,2023-07-01,0.2,0.1\n,2023-07-15,3,3\n")
+    assert warned(site.plant(item(stream="crude")).update(), "No item uses rows with no stream")
+
+
+def test_dates_that_excel_half_swapped(tmp_path):
+    rows = [["date", "sulphur"], ["26/06/2023", 1], [datetime(2023, 3, 7), 3], ["25/09/2023", 1]]
+    assert "swapped day and month" in errors_of(feed, tmp_path, xlsx({"Lab": rows}))
+
+
+def test_a_formula_with_no_value_is_not_a_blank(tmp_path):
+    assert np.isnan(
+        sulphur(tmp_path, xlsx({"Lab": [["date", "sulphur"], ["2023-07-01", 1], ["2023-07-02", "=1+2"]]}))[1]
+    )
+
+
+@pytest.mark.parametrize(
+    "row", ["E-1,2023-08-15,1900-01-01,", "E-1,2023-08-15,2023-08-10,Cancelled", ",2023-08-15,00.00.0000,"]
+)
+def test_inspections_that_were_not_really_done(site, row):
+    site.write("inspections.csv", f"item,due,done,status\nE-1,2023-01-15,2023-01-15,\n{row}\n")
+    assert warned(site.result(), "0 of 1")
 
 
 def test_settings_settle_the_columns(tmp_path):

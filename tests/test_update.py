@@ -262,6 +262,10 @@ class TestFeed:
             sulphur
         )
 
+    def test_a_slate_with_crudes_as_columns(self, site):
+        feed = "Crude slate (LV%)\ndate,Light,Heavy\n2023-07-01,50,50\n2023-08-01,100,\n"
+        assert self.sulphur(site, feed) == approx((0.2 * 800 + 3 * 1000) / 1800)
+
     def test_wrong_blends(self, site):
         site.write("crudes.csv", self.ASSAYS)
         site.write(

@@ -51,6 +51,15 @@ class Steps:
             values = np.concatenate([[np.nan] * (first == 0), values, [np.nan] * (last == len(self.edges))])
         return Steps(edges, values)
 
+    def then(self, later: "Steps") -> "Steps":
+        """Joined to steps that start where these end."""
+        joined = Steps.held(
+            np.concatenate([self.edges[:-1], later.edges[:-1]]),
+            np.concatenate([self.values, later.values]),
+            int(later.edges[-1] - self.edges[0]),
+        )
+        return joined.between(int(self.edges[0]), int(later.edges[-1]))
+
     def at(self, instants: Ints) -> Floats:
         """The values at instants that lie within the edges."""
         return self.values[np.searchsorted(self.edges, instants, side="right") - 1]

@@ -1,20 +1,34 @@
 """One input over one quarter: its values, where they came from, and what is doubtful about them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from bnrisk.arrays import Floats
 from bnrisk.errors import counted, listing
 from bnrisk.exposure.steps import Steps
 from bnrisk.periods import DAY, HOUR, local_time
-from bnrisk.readers.readings import Readings
+from bnrisk.readers.readings import Quantity, Readings
 from bnrisk.settings import Settings
 
 Origin = Literal["tag", "feed", "design", "default"]
 _SPARSE = 14 * DAY
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The readings behind a trace: how many fall in it, and the last so far, with the instant at
+    which it lapses.
+    """
+
+    count: int = 0
+    last_at: int | None = None
+    last_value: float | None = None
+    lapses_at: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +39,35 @@ class Trace:
     steps: Steps
     warnings: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)
+    samples: Samples = Samples()
+    # The last reading before the trace starts, and the first one inside it.
+    opening: tuple[int | None, int | None] = (None, None)
+
+    def after(self, previous: Mapping[str, Any]) -> "Trace":
+        """Let the previous quarter's last reading hold into this one, where the files no longer have it."""
+        if not self.is_measured or (previous.get("name"), previous.get("unit")) != (self.name, self.unit):
+            return self
+        last, (before, first) = Samples(**previous["samples"]), self.opening
+        start, end = int(self.steps.edges[0]), int(self.steps.edges[-1])
+        if (
+            last.last_at is None
+            or last.lapses_at is None
+            or (before is not None and before >= last.last_at)
+            or first == start
+        ):
+            return self
+        until = end if first is None else first
+        held = Steps.constant(
+            np.nan if last.last_value is None else last.last_value, last.last_at, last.lapses_at
+        )
+        steps = (
+            held.between(start, until)
+            if until == end
+            else held.between(start, until).then(self.steps.between(until, end))
+        )
+        return replace(
+            self, steps=steps, samples=self.samples if self.samples.count else replace(last, count=0)
+        )
 
     @property
     def is_measured(self) -> bool:
@@ -43,6 +86,7 @@ class Trace:
             "sha256": self.steps.sha256,
             "warnings": self.warnings,
             "files": self.files,
+            "samples": dict(vars(self.samples)),
         }
 
 
@@ -53,13 +97,20 @@ class Record:
         self,
         source: Origin,
         name: str,
-        unit: str | None,
+        quantity: Quantity,
         readings: Readings,
         settings: Settings,
         zone: ZoneInfo,
         doubt: str | None = None,
     ) -> None:
-        self.source, self.name, self.unit, self.readings, self.zone = source, name, unit, readings, zone
+        self.source, self.name, self.unit, self.readings, self.zone = (
+            source,
+            name,
+            quantity.unit,
+            readings,
+            zone,
+        )
+        self.suspect_up_to = quantity.suspect_up_to
         self.doubts = [doubt] if doubt else []
         self.frozen_after = np.inf
         if source == "feed":
@@ -74,7 +125,8 @@ class Record:
                     f"{name} has a reading only every {spacing / DAY:.0f} days, "
                     "and each is held until the next."
                 )
-        self.steps = Steps.held(readings.times, readings.values, round(hold))
+        self.hold = round(hold)
+        self.steps = Steps.held(readings.times, readings.values, self.hold)
         self._frozen = np.flatnonzero(
             (np.diff(self.steps.edges) > self.frozen_after) & ~np.isnan(self.steps.values)
         )
@@ -82,22 +134,51 @@ class Record:
 
     def trace(self, start: int, end: int) -> Trace:
         if (start, end) not in self._traces:
-            times = self.readings.times
+            times, values = self.readings.times, self.readings.values
+            first, stop = np.searchsorted(times, [start, end]).tolist()
+            opening = int(times[first - 1]) if first else None, int(times[first]) if first < stop else None
             # The reading that is carried in from before the start counts too.
-            since = (
-                int(times[max(int(np.searchsorted(times, start, side="right")) - 1, 0)])
-                if times.size
-                else start
-            )
+            since = start if opening[1] == start else opening[0] or start
             files = {
                 file.file: file.sha256
-                for file, first, last in self.readings.files
-                if first < end and last >= since
+                for file, earliest, latest in self.readings.files
+                if earliest < end and latest >= since
             }
-            warnings = [*self.doubts, *self._bad_readings(start, end), *self._frozen_runs(start, end)]
-            steps = self.steps.between(start, end)
-            self._traces[start, end] = Trace(self.source, self.name, self.unit, steps, warnings, files)
+            samples = Samples()
+            if stop:
+                last = int(times[stop - 1])
+                samples = Samples(
+                    stop - first,
+                    last,
+                    None if np.isnan(values[stop - 1]) else float(values[stop - 1]),
+                    last + self.hold,
+                )
+            warnings = [
+                *self.doubts,
+                *self._bad_readings(start, end),
+                *self._frozen_runs(start, end),
+                *self._low_readings(values[first:stop]),
+            ]
+            self._traces[start, end] = Trace(
+                self.source,
+                self.name,
+                self.unit,
+                self.steps.between(start, end),
+                warnings,
+                files,
+                samples,
+                opening,
+            )
         return self._traces[start, end]
+
+    def _low_readings(self, values: Floats) -> list[str]:
+        if self.suspect_up_to is None or not (count := int(np.count_nonzero(values <= self.suspect_up_to))):
+            return []
+        return [
+            f"{self.name}: {counted(count, 'reading')} at or under {self.suspect_up_to:g} {self.unit}, "
+            "which may be a failed "
+            "sensor. They are used as they stand, and so cost almost no life."
+        ]
 
     def _bad_readings(self, start: int, end: int) -> list[str]:
         bad = self.readings.bad_between(start, end)

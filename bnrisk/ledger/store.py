@@ -38,6 +38,11 @@ class Store:
             self._connection.scalars(select(results.c.period).where(results.c.plant == plant).distinct())
         )
 
+    def items(self, plant: str) -> list[str]:
+        return list(
+            self._connection.scalars(select(results.c.item).where(results.c.plant == plant).distinct())
+        )
+
     def last_run(self, plant: str) -> dict[str, Any]:
         query = select(runs.c.document).where(runs.c.plant == plant).order_by(runs.c.id.desc()).limit(1)
         try:

@@ -75,6 +75,15 @@ def lay_over(layers: Layers, changes: Mapping[str, Any], folder: Path) -> None:
 def _merged(old: Any, new: Any) -> Any:
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return new
+    if new.get("unit", old.get("unit")) != old.get("unit") and old.get("unit"):
+        # The old numbers would mean something else in the new unit.
+        old = {key: value for key, value in old.items() if key not in ("edges", "read_at", "input")} | {
+            "input": _bare(old.get("input"))
+        }
     if "note" not in new and new.keys() & {"states", "edges", "read_at"} and old.get("note"):
         new = new | {"note": "Changed from the network that this one extends."}
     return {key: value for key, value in (old | new).items() if value is not None}
+
+
+def _bare(node_input: Any) -> Any:
+    return node_input.get("name") if isinstance(node_input, dict) else node_input

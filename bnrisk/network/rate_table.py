@@ -104,6 +104,16 @@ class RateTable:
                 if axis.above_column
                 else np.zeros(len(values), dtype=bool)
             )
+            if (
+                axis.zero_up_to is not None
+                and (hidden := (values <= axis.zero_up_to) & (self._numbers[self.spec.rate][rows] > 0)).any()
+            ):
+                raise refuse(
+                    self._place(self._rows[rows][np.argmax(hidden)]),
+                    f"the network sets the rate to zero up to a {node} of {axis.zero_up_to:g}, "
+                    "which would hide this one. "
+                    "Extend the network, and lower `zero_up_to` and the first edge.",
+                )
             points = np.unique(values[~above] if not above.all() else values)
             axes.append(TableAxis(node, points, bool(above.any()), axis.zero_up_to))
             indices.append(np.where(above, len(points), np.searchsorted(points, values)))

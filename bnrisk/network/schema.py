@@ -39,6 +39,7 @@ class Input(Schema):
     name: str
     possible: tuple[float, float] = (-1e15, 1e15)
     usual: tuple[float, float] | None = None
+    suspect_up_to: float | None = None
     margin: Annotated[float, Field(ge=0)] = 0
     default: float | None = None
 
@@ -125,7 +126,9 @@ class NetworkSpec(Schema):
     def quantities(self) -> dict[str, Quantity]:
         """What each input measures, by its name."""
         return {
-            node.input.name: Quantity(node.unit, node.input.possible, node.input.usual)
+            node.input.name: Quantity(
+                node.unit, node.input.possible, node.input.usual, node.input.suspect_up_to
+            )
             for node in self.nodes.values()
             if node.input
         }

@@ -90,6 +90,10 @@ def _check_roles(spec: NetworkSpec, place: Place, problems: Problems) -> None:
             )
         if role in ("consumed_life", "risk_index") and node.weights is None:
             problems.add(where, f"{name} needs `weights` to play this role.")
+        elif role == "risk_index" and node.weights and min(node.weights.values.values(), default=1) <= 0:
+            problems.add(
+                place("nodes", name, "weights"), "a risk index of zero would mean that failure is impossible."
+            )
 
 
 def _check_rate_table(spec: NetworkSpec, place: Place, problems: Problems) -> None:

@@ -1,5 +1,7 @@
 """Reads a plant's data files, and finds each item's evidence in them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bnrisk.errors import Problems, closest, hint, listing
@@ -12,11 +14,11 @@ from bnrisk.readers.crudes import Assays, read_assays
 from bnrisk.readers.feed import Feed, read_feed
 from bnrisk.readers.historian import Channel, Historian, read_historian
 from bnrisk.readers.inspections import InspectionLog, read_inspections
-from bnrisk.readers.names import id_key, match_ids
+from bnrisk.readers.names import id_key, loose_key, match_ids
 from bnrisk.readers.readings import Readings
 from bnrisk.readers.source import FileSummary
 from bnrisk.risk.account import Evidence
-from bnrisk.risk.inspections import count_inspections
+from bnrisk.risk.inspections import Inspection, count_inspections
 from bnrisk.units import UnitError, convert
 
 _NO_READINGS = Readings(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=object))
@@ -33,10 +35,14 @@ class PlantData:
         self._feed_is_whole = self._read(exports_may_be_gone)
         self.records = {item.id: self._item_records(item) for item in plant.items}
         self._inspection_files = {file.file: file.sha256 for file in self.log.files}
-        self.warnings += [warning for file in self.files for warning in file.warnings]
+        self.warnings += [
+            warning for file in self.files for warning in file.warnings
+        ] + self.historian.warnings
         self._log_keys = match_ids(self.log.by_item, (item.id for item in plant.items))
         self._inspections = {item: self.log.by_item[key] for key, item in self._log_keys.items()}
         self._check_log()
+        self._check_streams()
+        self._check_windows()
 
     @property
     def files(self) -> list[FileSummary]:
@@ -123,8 +129,8 @@ class PlantData:
         streams = self.feed.streams
         named = [name for name in streams.values() if name]
         if item.stream is not None:
-            if id_key(item.stream) in streams or not self._feed_is_whole:
-                return id_key(item.stream)
+            if loose_key(item.stream) in streams or not self._feed_is_whole:
+                return loose_key(item.stream)
             advice = hint(item.stream, named) if named else "The feed has no `stream` column."
             self.plant.problems.add(item.place, f"the feed has no stream '{item.stream}'. {advice}")
             return None
@@ -153,7 +159,7 @@ class PlantData:
             self._records[channel] = Record(
                 "tag",
                 channel.tag,
-                channel.quantity.unit,
+                channel.quantity,
                 readings or _NO_READINGS,
                 rules.settings,
                 rules.zone,
@@ -186,8 +192,30 @@ class PlantData:
                 else f"the feed's {name}"
             )
             own = Readings(readings.times, values, readings.reasons, readings.files)
-            self._records[key] = Record("feed", label, unit, own, rules.settings, rules.zone)
+            self._records[key] = Record(
+                "feed", label, item.model.quantities[name], own, rules.settings, rules.zone
+            )
         return self._records[key]
+
+    def _check_streams(self) -> None:
+        """Rows that no item takes, but which look meant for one that an item does."""
+        used = {key[0] for key in self._records if isinstance(key, tuple)}
+        for key, name in self.feed.streams.items():
+            if used and key not in used and (meant := closest(key, used, 0.85) if key else min(used)):
+                what = f"the stream '{name}'" if key else "rows with no stream"
+                self.warnings.append(
+                    f"No item uses {what} in the feed. Was '{self.feed.streams.get(meant, meant)}' meant?"
+                )
+
+    def _check_windows(self) -> None:
+        tags = [window.tag for window in self.plant.windows if window.tag]
+        present = set(match_ids(self.historian.tags, tags).values())
+        for window in self.plant.windows:
+            if window.tag and self.historian.files and id_key(window.tag) not in present:
+                self.warnings.append(
+                    f"The tag '{window.tag}' of the window {window.id} is not in the process data. "
+                    f"{hint(window.tag, self.historian.tags)}"
+                )
 
     def _check_log(self) -> None:
         ids = [item.id for item in self.plant.items]
@@ -206,7 +234,12 @@ class PlantData:
                 f"More ids in the inspection log match no item: {listing(name for name, _ in strays[20:])}."
             )
 
-    def evidence(self, item: Item, quarter: Quarter) -> Evidence:
+    def unlisted(self, item: Item, due: Sequence[int]) -> list[int]:
+        """Those of these due dates that the log does not have."""
+        listed = {own.due for own in self._inspections.get(id_key(item.id), [])}
+        return [instant for instant in due if instant not in listed]
+
+    def evidence(self, item: Item, quarter: Quarter, still_open: Sequence[int] = ()) -> Evidence:
         start, end = quarter.bounds(self.plant.rules.zone)
         records = self.records[item.id]
         traces = {
@@ -215,7 +248,8 @@ class PlantData:
             else unmeasured_trace(item, name, start, end)
             for name in item.model.quantities
         }
-        count = count_inspections(self._inspections.get(id_key(item.id), []), start, end)
+        log = self._inspections.get(id_key(item.id), [])
+        count = count_inspections([*log, *(Inspection(due, None) for due in still_open)], start, end)
         return Evidence(traces, count, self._inspection_files)
 
 

@@ -10,13 +10,14 @@ import numpy as np
 from bnrisk.errors import Problems
 from bnrisk.plant.schema import ItemSpec
 from bnrisk.readers.grid import Column
-from bnrisk.readers.names import name_key, split_unit
-from bnrisk.readers.numbers import number_texts
+from bnrisk.readers.names import field_named, name_key, split_unit
+from bnrisk.readers.numbers import number_texts, stated_unit
 from bnrisk.readers.source import FileSummary, Source
 from bnrisk.readers.table import Fields, cell_place, open_tables
 from bnrisk.readers.validation import Place
 
 _GROUPS = {"tag": "tags", "tags": "tags", "design": "design", "option": "options", "options": "options"}
+_USUAL_INPUTS = ("sulphur", "tan", "temperature", "velocity", "h2s")
 _GROUP_WORD = "|".join(_GROUPS)
 _DATES = ("remaining_as_of", "in_service")
 _PLAIN = [
@@ -30,10 +31,15 @@ def _grouped(header: str) -> str | None:
     name = split_unit(header)[0].casefold()
     match = re.fullmatch(rf"(?P<group>{_GROUP_WORD})[ ._:-]+(?P<key>.+)", name)
     match = match or re.fullmatch(rf"(?P<key>.+?)[ ._:-]+(?P<group>{_GROUP_WORD})", name)
-    # A register lists a design pressure or code whether or not any network takes one.
-    if not match or name_key(match["key"]) in ("pressure", "code", "no", "number", "id", "life"):
-        return None
-    return f"{_GROUPS[match['group']]}.{match['key']}"
+    if not match:
+        return field_named(header, ["velocity"]) and "design.velocity"
+    # Only the dotted form can name any input: a register also has a "Design code" and a "Tag description".
+    is_input = (
+        field_named(match["key"], _USUAL_INPUTS)
+        or name.startswith(f"{match['group']}.")
+        or match["group"].startswith("option")
+    )
+    return f"{_GROUPS[match['group']]}.{match['key']}" if is_input else None
 
 
 _FIELDS = Fields([["item", "tag"]], _PLAIN, _grouped)
@@ -46,6 +52,9 @@ def read_register(
         files.append(table.summary)
         # A misspelt `remaining_days` that was passed over would give every item all of its life back.
         table.refuse_misspelt(problems)
+        for column in table.others:
+            if re.search(r"remain|life|as ?of|design|sul[fp]|temp|veloc|\btan\b", column.header.casefold()):
+                table.summary.warn(f"column '{column.header}' is not used. If it should be, see `columns`.")
         id_field = "item" if "item" in table.columns else "tag"
         columns = {"id" if field == id_field else field: column for field, column in table.columns.items()}
         columns.pop("tag", None)
@@ -65,6 +74,16 @@ def read_register(
 
 
 def _cells(field: str, column: Column) -> list[str]:
-    if field in _NUMBERS or field.startswith("design."):
-        return number_texts(column, with_unit=field not in ("consequence", "base_pof_per_year"))
-    return column.texts()
+    if field not in _NUMBERS and not field.startswith("design."):
+        return column.texts()
+    # A consequence in millions, or a probability in per cent, must not pass for a plain one.
+    is_free_form = field in ("consequence", "base_pof_per_year") and not re.search(
+        r"(?i)categ|a.e$", column.unit or ""
+    )
+    texts = number_texts(
+        column,
+        column.unit
+        if is_free_form
+        else stated_unit(column, column.unit, None if field == "consequence" else "the default unit"),
+    )
+    return ["" if name_key(text) in ("", "na") else text for text in texts]

@@ -1,5 +1,6 @@
 """The shape of a plant file. docs/plant-file.md describes each key."""
 
+import re
 from datetime import date
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -12,6 +13,11 @@ from bnrisk.readers.source import ReadOptions, ZoneName
 from bnrisk.readers.validation import Schema
 
 ROLES = ("process", "feed", "crudes", "inspections", "thickness")
+
+
+def _probability(typed: object) -> float:
+    text = re.sub(r"(?i)\s*((1?/|per )\s*(y|yr|year|a)|year)$", "", str(typed))
+    return parse_measure(text.removesuffix("%"), None) / (100 if text.endswith("%") else 1)
 
 
 def _measured_in(unit: str | None) -> BeforeValidator:
@@ -41,7 +47,7 @@ class ItemDefaults(Schema):
     reference_life_days: Annotated[float, Field(gt=0), _measured_in("days")] | None = None
     remaining_days: Annotated[float, _measured_in("days")] | None = None
     remaining_as_of: Day | None = None
-    base_pof_per_year: Annotated[float, Field(gt=0, le=1), _measured_in(None)] | None = None
+    base_pof_per_year: Annotated[float, Field(gt=0, le=1), BeforeValidator(_probability)] | None = None
     consequence: Name | None = None
     in_service: Day | None = None
     nominal_mm: Length | None = None

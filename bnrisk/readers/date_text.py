@@ -41,7 +41,8 @@ _DATES = [
         rf"{_MONTH}[-/ ]*{_DAY}[-/, ]+{_YEAR}",
         rf"(?P<year>\d{{4}})[-/ ]{_MONTH}[-/ ]{_DAY}",
         r"(?P<year>(?:19|20)\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)(?=[t _]\d)",
-        rf"{_MONTH}[-/ ](?P<year>\d{{4}})$",
+        rf"{_MONTH}[-/ ](?P<year>\d{{4}}|(?<=-)\d\d)$",
+        r"(?P<month>[01]?\d)/(?P<year>(?:19|20)\d\d)$",
         r"(?P<year>(?:19|20)\d\d)-(?P<month>[01]\d)$",
     )
 ]
@@ -108,6 +109,10 @@ def parse_stamp(text: str) -> Stamp | None:
     if not 6 <= len(text) <= 70:
         return None
     text = _WEEKDAY.sub("", _plain(text))
+    if quarter := re.fullmatch(r"((?:19|20)\d\d)[- ]?q([1-4])", text):
+        return Stamp((int(quarter[1]), 3 * int(quarter[2]) - 2, 1), Clock())
+    if year_last := re.fullmatch(r"([a-z]{3} \d\d?) (\d\d:[\d:]+(?: [a-z]+)?) (\d{4})", text):
+        text = f"{year_last[1]} {year_last[3]} {year_last[2]}"
     for pattern in _DATES:
         if not (match := pattern.match(text)):
             continue

@@ -1,6 +1,5 @@
 """Feed quality by stream: laboratory values, or blends of assayed crudes."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,17 +8,20 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from bnrisk.arrays import Ints
-from bnrisk.errors import Problems, hint, listing, refuse
-from bnrisk.readers.crudes import Assay, Assays
-from bnrisk.readers.names import id_key
-from bnrisk.readers.numbers import parse_numbers, read_numbers
+from bnrisk.arrays import Bools, Floats, Ints
+from bnrisk.errors import Problems, counted, listing
+from bnrisk.periods import DAY
+from bnrisk.readers.blends import AMOUNTS, CRUDE_COLUMN, Blends
+from bnrisk.readers.crudes import Assays
+from bnrisk.readers.names import field_named, loose_key, name_key, split_unit, words
+from bnrisk.readers.numbers import Numbers, in_unit, parse_numbers, stated_unit
 from bnrisk.readers.readings import Quantity, Readings, merge, screen
 from bnrisk.readers.source import FileSummary, Source
-from bnrisk.readers.table import Fields, Table, open_tables
+from bnrisk.readers.table import Fields, Table, missing_column, open_tables
+from bnrisk.units import can_convert
 
-_AMOUNTS = ("share", "mass", "volume")
-_SHARE_TOLERANCE = 0.02
+# Repeats of a test on one date that agree this well are one result, the higher.
+_REPEAT_TOLERANCE = 0.15
 _Piece = tuple[str, str, Readings]
 
 
@@ -37,23 +39,56 @@ def read_feed(
 ) -> Feed:
     feed, problems = Feed(), Problems()
     pieces: dict[tuple[str, str], list[Readings]] = defaultdict(list)
-    fields = Fields([["time"], [*quantities, "crude"]], ["stream", *_AMOUNTS])
+
+    def crude_column(header: str) -> str | None:
+        assay = assays.find(split_unit(header)[0]) or assays.find(header)
+        return CRUDE_COLUMN + assay.name if assay else None
+
+    fields = Fields(
+        [["time"]],
+        [*quantities, "crude", "stream", *AMOUNTS, "analysis", "value", "unit", "quality"],
+        crude_column,
+    )
     for source in sources:
         with problems.gathering():
             for table in open_tables(source, "feed", fields):
                 feed.files.append(table.summary)
-                has_amounts = any(name in table.columns for name in _AMOUNTS)
-                has_values = any(name in table.columns for name in quantities)
-                if "crude" in table.columns and (has_amounts or not has_values):
-                    found = _blends(table, quantities, assays, zone)
-                else:
-                    found = _lab_values(table, quantities, zone)
-                for stream, name, readings in found:
-                    feed.streams.setdefault(id_key(stream), stream)
-                    pieces[id_key(stream), name].append(readings)
+                for stream, name, readings in _pieces(table, quantities, assays, zone):
+                    feed.streams.setdefault(loose_key(stream), stream)
+                    pieces[loose_key(stream), name].append(readings)
     problems.raise_any()
-    feed.readings = {key: merge(own) for key, own in pieces.items()}
+    feed.readings = {key: merge(own, _REPEAT_TOLERANCE) for key, own in pieces.items()}
+    for file in feed.files:
+        given = {
+            name
+            for (_, name), own in feed.readings.items()
+            if any(source is file for source, _, _ in own.files)
+        }
+        if (
+            given
+            and (lacking := {name for _, name in feed.readings} - given)
+            and any("not used" in note for note in file.notes)
+        ):
+            file.warn(
+                f"it gives no {listing(sorted(lacking))}, as other feed files do, "
+                "and has columns that are not used. See `columns`."
+            )
     return feed
+
+
+def _pieces(
+    table: Table, quantities: Mapping[str, Quantity], assays: Assays, zone: ZoneInfo
+) -> Iterator[_Piece]:
+    has = table.columns.keys()
+    has_values = bool(has & quantities.keys()) or has >= {"analysis", "value"}
+    is_slate = "crude" in has or any(name.startswith(CRUDE_COLUMN) for name in has)
+    if is_slate and (has & set(AMOUNTS) or not has_values):
+        return _blends(table, Blends(table, assays), quantities, zone)
+    if has_values:
+        return _lab_values(table, quantities, zone)
+    raise missing_column(
+        table.grid, [*quantities, "crude"], [own.header for own in [*table.columns.values(), *table.others]]
+    )
 
 
 def _dated_rows(table: Table, zone: ZoneInfo, *, fill_down: bool) -> tuple[Ints, dict[str, Ints]]:
@@ -89,28 +124,68 @@ def _dated_rows(table: Table, zone: ZoneInfo, *, fill_down: bool) -> tuple[Ints,
 def _lab_values(table: Table, quantities: Mapping[str, Quantity], zone: ZoneInfo) -> Iterator[_Piece]:
     table.summary.layout = "laboratory values"
     instants, streams = _dated_rows(table, zone, fill_down=False)
+    _warn_of_unnamed_streams(table, instants, streams)
+    is_kept = np.array(
+        [name_key(text) not in words("rejected") for text in table.texts("quality")], dtype=bool
+    )
+    if not is_kept.all():
+        table.summary.warn(f"{counted(int((~is_kept).sum()), 'row')} marked as rejected left out.")
+    analyses = np.array([field_named(text, quantities) for text in table.texts("analysis")])
     for name, quantity in quantities.items():
-        if name not in table.columns:
+        field = name if name in table.columns else "value"
+        is_own = is_kept & (field == name or analyses == name)
+        if field not in table.columns or not is_own.any():
             continue
-        numbers = read_numbers(table.columns[name], quantity.unit)
-        table.describe_unit(name, quantity, numbers.values)
+        numbers = parse_numbers(table.columns[field])
+        values = _converted(table, field, numbers, quantity, is_own)
+        table.describe_unit(field, quantity, values)
         texts = dict(zip(numbers.text_rows.tolist(), numbers.texts, strict=True))
-        for stream, rows in streams.items():
+        for row in [row for row, text in texts.items() if name_key(text) in words("under_limit")]:
+            values[row] = 0
+            del texts[row]
+        for stream, all_rows in streams.items():
+            rows = all_rows[is_own[all_rows]]
             bad = {at: f"'{texts[row][:60]}'" for at, row in enumerate(rows.tolist()) if row in texts}
-            readings = screen(instants[rows], numbers.values[rows], bad, quantity, table.summary)
-            if readings.times.size:
+            if (readings := screen(instants[rows], values[rows], bad, quantity, table.summary)).times.size:
                 yield stream, name, readings
 
 
+def _converted(table: Table, field: str, numbers: Numbers, quantity: Quantity, is_own: Bools) -> Floats:
+    """A column of units speaks for the result beside it, or in a wide sheet for whichever property
+    it fits.
+    """
+    column, row_units = table.columns[field], np.array(table.texts("unit"))
+    stated, values = stated_unit(column, column.unit, quantity.unit), np.full(len(table), np.nan)
+    for unit in set(row_units[is_own].tolist()):
+        rows = np.flatnonzero(is_own & (row_units == unit))
+        applies = unit and not stated and (field == "value" or can_convert(unit, quantity.unit))
+        values[rows] = in_unit(numbers, unit if applies else stated, quantity.unit, column.place(), rows)
+    return values
+
+
+def _warn_of_unnamed_streams(table: Table, instants: Ints, streams: Mapping[str, Ints]) -> None:
+    """Samples of one day that differ in a column which is not used may be of different streams."""
+    for column in [] if "stream" in table.columns else table.others:
+        texts, rows = column.texts(), streams.get("", np.zeros(0, dtype=np.int64)).tolist()
+        labels = {texts[row] for row in rows}
+        pairs = {(instants[row] // DAY, texts[row]) for row in rows}
+        if (
+            1 < len(labels) <= 12
+            and all(label[:1].isalpha() for label in labels)
+            and len(pairs) > len({day for day, _ in pairs})
+        ):
+            table.summary.warn(
+                f"{column.label} tells samples apart ({listing(sorted(labels), 4)}), "
+                "but all are read as one stream. "
+                f"If they are not, set `columns: {{stream: {column.label}}}`."
+            )
+
+
 def _blends(
-    table: Table, quantities: Mapping[str, Quantity], assays: Assays, zone: ZoneInfo
+    table: Table, blends: Blends, quantities: Mapping[str, Quantity], zone: ZoneInfo
 ) -> Iterator[_Piece]:
-    if not assays.by_key:
-        raise refuse(
-            table.summary.name, "lists crudes, so the plant file needs their assays under `data.crudes`."
-        )
-    blends = _Blends(table, assays)
     instants, streams = _dated_rows(table, zone, fill_down=True)
+    assays = blends.assays
     known = [name for name in quantities if any(name in assay.properties for assay in assays.by_key.values())]
     for stream, rows in streams.items():
         by_date: dict[int, list[int]] = defaultdict(list)
@@ -120,67 +195,8 @@ def _blends(
         for name in known:
             values = np.array([blends.mixed(mix, name) for mix in mixes])
             readings = screen(np.array(list(by_date)), values, {}, quantities[name], table.summary)
-            readings.files += [(file, *span) for _, *span in readings.files for file in assays.files]  # type: ignore[misc]
+            readings.files += [
+                (file, first, last) for _, first, last in readings.files for file in assays.files
+            ]
             yield stream, name, readings
     blends.problems.raise_any()
-
-
-class _Blends:
-    def __init__(self, table: Table, assays: Assays) -> None:
-        self.assays, self.problems = assays, Problems()
-        self.crudes = table.columns["crude"]
-        kind = next((name for name in _AMOUNTS if name in table.columns), None)
-        self.column = table.columns[kind] if kind else self.crudes
-        self.amounts = parse_numbers(self.column).values if kind else np.ones(len(table))
-        label = f"{self.column.header} {self.column.unit or ''}".casefold()
-        by_volume = kind == "volume" or re.search(r"vol|bbl|barrel|bpd|m3|v/v", label)
-        self.basis = table.grid.options.basis or ("volume" if by_volume else "mass")
-        self.is_fraction = kind in (None, "share") or "%" in label
-        table.summary.layout = f"blends by {self.basis}"
-
-    def mass_fractions(self, rows: list[int]) -> list[tuple[Assay, float]]:
-        if self.is_fraction and not self._adds_up(rows):
-            # Overlapping exports pasted together repeat whole rows.
-            rows = list({(self.crudes.text(row), self.amounts[row]): row for row in rows}.values())
-        masses = [mass for row in rows if (mass := self._mass(row))]
-        if len(masses) < len(rows):
-            return []
-        total = sum(mass for _, mass in masses)
-        if not total or (self.is_fraction and not self._adds_up(rows)):
-            self.problems.add(
-                self.column.place(rows[0]),
-                f"the shares of this date (rows {listing(map(self.column.row_number, rows))}) add up to "
-                f"{self.amounts[rows].sum():g}, not 1 or 100. For amounts, "
-                "head the column `mass` or `volume`.",
-            )
-            return []
-        return [(assay, mass / total) for assay, mass in masses if mass]
-
-    def _adds_up(self, rows: list[int]) -> bool:
-        return any(abs(self.amounts[rows].sum() / whole - 1) <= _SHARE_TOLERANCE for whole in (1, 100))
-
-    def _mass(self, row: int) -> tuple[Assay, float] | None:
-        name, amount = self.crudes.text(row), float(self.amounts[row])
-        if (assay := self.assays.find(name)) is None:
-            self.problems.add(
-                self.crudes.place(row), f"'{name}' has no assay. {hint(name, self.assays.names)}"
-            )
-        elif not amount >= 0:
-            self.problems.add(
-                self.column.place(row), f"'{self.column.text(row)}' is not a share of zero or more."
-            )
-        elif self.basis == "mass":
-            return assay, amount
-        elif assay.density_kg_m3 is None:
-            self.problems.add(
-                assay.place, f"{assay.name} needs a density or API gravity, as blends are by volume."
-            )
-        else:
-            return assay, amount * assay.density_kg_m3
-        return None
-
-    def mixed(self, fractions: list[tuple[Assay, float]], name: str) -> float:
-        for assay, _ in fractions:
-            if name not in assay.properties:
-                self.problems.add(assay.place, f"{assay.name} is in a blend, but has no {name} figure.")
-        return math.fsum(assay.properties.get(name, math.nan) * fraction for assay, fraction in fractions)

@@ -13,8 +13,9 @@ from bnrisk.errors import Problems, counted, listing, refuse
 from bnrisk.periods import DAY, DAYS_PER_YEAR, local_time
 from bnrisk.readers import limits
 from bnrisk.readers.containers import open_sheets
+from bnrisk.readers.date_text import parse_stamp
 from bnrisk.readers.grid import Column
-from bnrisk.readers.historian_layout import Layout, Values, find_layout
+from bnrisk.readers.historian_layout import HeaderOnly, Layout, Values, find_layout
 from bnrisk.readers.names import field_named, id_key, match_ids, split_unit
 from bnrisk.readers.number_text import looks_numeric
 from bnrisk.readers.numbers import Numbers, in_unit, parse_numbers, stated_unit
@@ -40,6 +41,7 @@ class Historian:
     readings: dict[Channel, Readings] = field(default_factory=dict)
     tags: list[str] = field(default_factory=list)
     files: list[FileSummary] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     # The first and last instant in any file, whatever the tag.
     span: tuple[int, int] | None = None
 
@@ -51,10 +53,10 @@ def read_historian(sources: Sequence[Source], channels: Collection[Channel], zon
     historian, problems = Historian(), Problems()
     pieces: dict[Channel, list[tuple[Readings, str | None]]] = defaultdict(list)
     days: dict[int, str] = {}
-    spans = []
+    spans, empty = [], Problems()
     for source in sources:
         with problems.gathering():
-            for layout in open_sheets(source, "process", find_layout):
+            for layout in _layouts(source, empty):
                 sheet = _Sheet(layout, zone)
                 for channel, readings, unit in sheet.read(wanted):
                     pieces[channel].append((readings, unit))
@@ -64,7 +66,9 @@ def read_historian(sources: Sequence[Source], channels: Collection[Channel], zon
                     if (known := times.instants[times.known]).size:
                         spans += [int(known.min()), int(known.max())]
                         days |= _landmarks(times, *spans[-2:])
+    problems.extend([] if historian.files else empty)
     problems.raise_any()
+    historian.warnings = list(map(str, empty))
     _check_gaps(days, zone)
     historian.tags = list(dict.fromkeys(historian.tags))
     historian.span = (min(spans), max(spans)) if spans else None
@@ -72,6 +76,14 @@ def read_historian(sources: Sequence[Source], channels: Collection[Channel], zon
         _warn_of_mixed_units(channel, own)
         historian.readings[channel] = merge([readings for readings, _ in own])
     return historian
+
+
+def _layouts(source: Source, empty: Problems) -> list[Layout]:
+    try:
+        return open_sheets(source, "process", find_layout)
+    except HeaderOnly as error:
+        empty.extend(error.problems)
+        return []
 
 
 def _landmarks(times: Times, first: int, last: int) -> dict[int, str]:
@@ -154,7 +166,7 @@ class _Sheet:
                 field_named(times.column.text(row), ["time"])
                 or times.column.text(row) == times.column.header != ""
             ):
-                self._check_repeated_header(row, values)
+                self._check_repeated_header(row, values, times.column)
             elif any(looks_numeric(column.text(row)) for column in columns[1:]):
                 lost.append(times.column.row_number(row))
         if lost:
@@ -162,7 +174,20 @@ class _Sheet:
                 f"{counted(len(lost), 'row')} with values but no time left out: row {listing(lost, 5)}."
             )
 
-    def _check_repeated_header(self, row: int, values: list[Values]) -> None:
+    def _check_repeated_header(self, row: int, values: list[Values], dates: Column) -> None:
+        top = {cell for line in self.layout.grid.head[: dates.first_row] for cell in line}
+        if self.layout.tags is None and any(field_named(own.column.header, ["value"]) for own in values):
+            titles = [
+                text
+                for above in range(max(row - 2, 0), row)
+                if (text := dates.text(above)) and not parse_stamp(text)
+            ]
+            if title := next((text for text in titles if text not in top), None):
+                raise refuse(
+                    dates.place(row),
+                    f"a second table starts here, under '{title}'. Put the tables side by side, "
+                    "or in files of their own.",
+                )
         for own in values:
             if (text := own.column.text(row)) and text not in (own.column.header, *own.names):
                 raise refuse(
@@ -291,11 +316,11 @@ class _Sheet:
                 firsts.setdefault(numbers.texts[index], index)
             for text, index in firsts.items():
                 warn_if_cut_short(self.summary, text, own.column.row_number(numbers.text_rows[index]))
-        if own.quality is not None:
-            if own.quality.index not in self._bad_by_quality:
-                self._bad_by_quality[own.quality.index] = marked_bad(own.quality)
-            chosen = slice(None) if rows is None else rows
-            texts, codes = own.quality.distinct[0], own.quality.distinct[1][chosen]
-            for position in np.flatnonzero(self._bad_by_quality[own.quality.index][chosen]).tolist():
+        chosen = slice(None) if rows is None else rows
+        for quality in own.qualities:
+            if quality.index not in self._bad_by_quality:
+                self._bad_by_quality[quality.index] = marked_bad(quality)
+            texts, codes = quality.distinct[0], quality.distinct[1][chosen]
+            for position in np.flatnonzero(self._bad_by_quality[quality.index][chosen]).tolist():
                 bad.setdefault(position, f"quality '{texts[codes[position]][:60]}'")
         return bad

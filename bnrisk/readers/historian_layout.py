@@ -4,18 +4,29 @@ import re
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from bnrisk.errors import listing, refuse
+from bnrisk.errors import InputError, Problem, listing, refuse
 from bnrisk.readers.date_text import looks_like_clock, parse_clock, parse_stamp
 from bnrisk.readers.grid import Column, Grid
-from bnrisk.readers.names import field_named, name_key, spellings, split_unit, words
+from bnrisk.readers.names import field_named, id_key, name_key, spellings, split_unit, words
 from bnrisk.readers.number_text import looks_numeric
 from bnrisk.readers.table import bare_unit, check_overflow, check_renamed, listed_names, renamed
 from bnrisk.readers.times import stamp_from_number
 
 _ROLES = ("time", "tag", "value", "quality", "unit")
+_QUALITY_SUFFIX = re.compile(r"(?i)[ ._:|-]+\(?(quality|status)\)?$")
+_STATISTICS = {
+    "min": "minimum",
+    "minimum": "minimum",
+    "max": "maximum",
+    "maximum": "maximum",
+} | dict.fromkeys(("avg", "average", "mean"), "average")
 _SAMPLED_CELLS = 12
 _HEADER_ROWS = 8
 _PLAIN_NUMBER = re.compile(r"-?\d*[.,]?\d*")
+
+
+class HeaderOnly(InputError):
+    """An export with no readings, which does no harm beside others."""
 
 
 @dataclass
@@ -25,7 +36,7 @@ class Values:
     column: Column
     names: list[str]
     time: int
-    quality: Column | None = None
+    qualities: list[Column] = field(default_factory=list)
 
 
 @dataclass
@@ -63,14 +74,18 @@ def find_layout(grid: Grid) -> Layout:
             names = _names(above[column.index], above[layout.times[time][0].index])
             layout.values.append(Values(column, names, time))
     _find_long_columns(layout, columns, roles)
-    _attach_quality(
-        layout, [column for column, role in zip(columns, roles, strict=True) if role == "quality"]
-    )
+    _prefer_averages(layout, above)
+    if qualities := [column for column, role in zip(columns, roles, strict=True) if role == "quality"]:
+        _attach_quality(layout, qualities)
     if not layout.values:
         raise refuse(grid.summary.name, "has times but no column of values.")
     if len(layout.values) == 1 and layout.tags is None:
         layout.values[0].names.append(PurePath(grid.summary.file).stem)
     _summarise(layout, first_row)
+    if unused := [
+        column.header for column in columns if column.header and column.header not in grid.summary.columns
+    ]:
+        grid.summary.notes.append(f"Columns not used: {listing(unused)}.")
     return layout
 
 
@@ -87,7 +102,7 @@ def _role_named(grid: Grid, header: str, index: int) -> str | None:
     if name := renamed(grid, header, index):
         return field_named(name, _ROLES)
     role = field_named(header, _ROLES) if header else None
-    if role is None and re.search(r"(?i)[ ._-](quality|status)$", header):
+    if role is None and _QUALITY_SUFFIX.search(header):
         return "quality"
     return None if isinstance(grid.options.columns, dict) and role in grid.options.columns else role
 
@@ -127,6 +142,8 @@ def _first_data_row(grid: Grid) -> tuple[int, int]:
         header = header_row(index)
         if own := dated_rows(index, -1 if header is None else header) or dated_rows(index, -1):
             found[index] = own
+    if not found and sum(map(any, rows)) == 1 and not any(map(looks_numeric, next(filter(any, rows)))):
+        raise HeaderOnly(Problem(grid.summary.name, "has no rows with a date and a value, only a header."))
     if not found:
         first = listing(
             (f"'{cell[:30]}'" for cell in next((row for row in rows[1:] if any(row)), []) if cell), 4
@@ -194,7 +211,9 @@ def _roles(grid: Grid, columns: list[Column], anchor: int) -> list[str]:
         if column.index == anchor or 2 * sum(map(_is_date, cells)) > len(cells):
             is_clock = named == "time" and "time" in roles[-1:] and _holds_clock_times(cells)
             roles.append("clock" if is_clock else "time")
-        elif cells and 2 * sum(map(looks_like_clock, cells)) > len(cells):
+        elif 2 * sum(map(looks_like_clock, cells)) > len(cells) or (
+            roles[-1:] == ["time"] and field_named(column.header, ["hour"])
+        ):
             roles.append("clock")
         elif named == "time":
             serials = any(map(stamp_from_number, cells))
@@ -262,16 +281,56 @@ def _find_long_columns(layout: Layout, columns: list[Column], roles: list[str]) 
 
 
 def _attach_quality(layout: Layout, qualities: list[Column]) -> None:
-    """A quality column speaks for the values before it; a lone one speaks for the whole row."""
+    """A quality column speaks for the tag that it names; else for the whole row, or the values just
+    before it.
+    """
+    values = layout.values
+    is_per_value = len(layout.times) > 1 or (
+        len(values) > 1
+        and any(own.column.index > qualities[0].index for own in values[1:])
+        and len(qualities) > 1
+    )
     for quality in qualities:
-        before = [own for own in layout.values if own.column.index < quality.index]
-        is_general = (
-            len(qualities) == 1
-            and len(layout.times) == 1
-            and field_named(quality.header or "quality", _ROLES)
+        named = id_key(_QUALITY_SUFFIX.sub("", quality.header))
+        tagged = [
+            own for own in values if named in (id_key(split_unit(name, is_tag=True)[0]) for name in own.names)
+        ]
+        before = [own for own in values if own.column.index < quality.index]
+        for own in tagged or (before[-1:] if is_per_value else values):
+            own.qualities.append(quality)
+
+
+def _prefer_averages(layout: Layout, above: list[list[str]]) -> None:
+    """Of a tag's minimum, average and maximum side by side, the average is its reading."""
+
+    def statistic(own: Values) -> str | None:
+        return next(
+            (_STATISTICS[key] for text in above[own.column.index] if (key := name_key(text)) in _STATISTICS),
+            None,
         )
-        for own in layout.values if is_general else before[-1:]:
-            own.quality = own.quality or quality
+
+    groups: list[list[Values]] = []
+    for own in layout.values:
+        # The tag is merged over its columns, and so stored in the first only.
+        is_unnamed = all(name_key(text) in _STATISTICS or bare_unit(text) for text in above[own.column.index])
+        if (
+            groups
+            and statistic(own)
+            and statistic(groups[-1][0])
+            and (is_unnamed or own.names[:1] == groups[-1][0].names[:1])
+        ):
+            groups[-1].append(own)
+        else:
+            groups.append([own])
+    for group in groups:
+        chosen = min(group, key=lambda own: ["average", None, "maximum", "minimum"].index(statistic(own)))
+        chosen.names, chosen.column.unit = group[0].names, chosen.column.unit or group[0].column.unit
+        group[:] = [chosen]
+        if statistic(chosen) == "minimum":
+            layout.grid.summary.warn(
+                f"{chosen.column.label} holds minimums, which understate the conditions."
+            )
+    layout.values = [group[0] for group in groups]
 
 
 def _summarise(layout: Layout, first_row: int) -> None:
@@ -282,7 +341,7 @@ def _summarise(layout: Layout, first_row: int) -> None:
     for dates, clocks in layout.times:
         described += [(dates, "time"), (clocks, "time of day")]
     for own in layout.values:
-        described += [(own.column, "value"), (own.quality, "quality")]
+        described += [(own.column, "value"), *((quality, "quality") for quality in own.qualities)]
     in_order = sorted(
         ((column.index, column.label, role) for column, role in described if column is not None)
     )

@@ -8,12 +8,15 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from bnrisk.errors import Problems
+from bnrisk.periods import DAY, DAYS_PER_YEAR
 from bnrisk.readers.names import id_key, name_key, words
 from bnrisk.readers.source import FileSummary, Source
 from bnrisk.readers.table import Fields, Table, open_tables
+from bnrisk.readers.times import Times
 from bnrisk.risk.inspections import Inspection
 
-_FIELDS = Fields([["item", "tag"], ["due"], ["done"]], ["effectiveness"])
+_MOST_YEARS_EARLY = 5
+_FIELDS = Fields([["item", "tag"], ["due"], ["done"]], ["effectiveness", "quality"])
 
 
 @dataclass
@@ -44,6 +47,15 @@ def _completeness(rows: list[Inspection]) -> tuple[int, int]:
     return len(rows), sum(row.done is not None for row in rows)
 
 
+def _doubt(due: Times, done: Times, row: int, status: str) -> str | None:
+    if name_key(status) in words("rejected"):
+        return f"is marked {status}"
+    # Databases write 1900 or 1970 for no date.
+    if due.known[row] and done.instants[row] < due.instants[row] - _MOST_YEARS_EARLY * DAYS_PER_YEAR * DAY:
+        return f"is over {_MOST_YEARS_EARLY} years before the due date"
+    return None
+
+
 def _rows(
     table: Table, zone: ZoneInfo, places: dict[str, tuple[str, str]]
 ) -> dict[tuple[str, int | None], list[Inspection]]:
@@ -51,10 +63,15 @@ def _rows(
     items = table.columns["item" if "item" in table.columns else "tag"]
     names, due_texts, done_texts = items.texts(), due.column.texts(), done.column.texts()
     rows: dict[tuple[str, int | None], list[Inspection]] = defaultdict(list)
-    problems = Problems()
+    problems, statuses = Problems(), table.texts("quality")
     for row in np.flatnonzero(table.data_rows() | due.known | done.known).tolist():
-        if names[row].startswith("# "):
-            continue
+        # A merged cell is stored in its first row only.
+        names[row] = names[row] or (names[row - 1] if row and due.known[row - 1] else "")
+        if done.known[row] and (doubt := _doubt(due, done, row, statuses[row])):
+            table.summary.warn(
+                f"row {items.row_number(row)}: '{done_texts[row]}' {doubt}, so it counts as not done."
+            )
+            done.known[row], done_texts[row] = False, ""
         if not names[row]:
             problems.add(items.place(row), "the item is missing.")
         elif not done.known[row] and name_key(done_texts[row]) not in words("not_done"):

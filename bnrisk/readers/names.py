@@ -12,6 +12,7 @@ from bnrisk.units import is_unit
 
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
 _REFERENCE_TEMPERATURE = re.compile(r"[\s_,]*(@|at |_)\s*(15([._,]6)?|20|60)\s*°?[CF]\b", re.IGNORECASE)
+_TEST_METHOD = re.compile(r"(?i)\b(by )?((astm )?d[ -]?\d{3,4}|(iso|ip|uop)[ -]?\d{3,5}|xrf)\b")
 _SUFFIX_START = re.compile(r"[\s_,]+(?:in\s+)?|\s*/\s+|(?=[%°º])")
 
 
@@ -34,6 +35,11 @@ def id_key(text: str) -> str:
     return " ".join(plain.replace("\u200b", "").casefold().split())
 
 
+def loose_key(text: str) -> str:
+    """As `id_key`, but blind to accents and to the kind of separator."""
+    return re.sub(r"[-_ ]+", " ", without_accents(id_key(text)))
+
+
 def match_ids(found: Iterable[str], wanted: Iterable[str]) -> dict[str, str]:
     """For each found id that stands for a wanted one, the `id_key` of that one.
 
@@ -49,7 +55,7 @@ def match_ids(found: Iterable[str], wanted: Iterable[str]) -> dict[str, str]:
         (found_keys - wanted_keys, wanted_keys - found_keys) if wanted_keys - found_keys else ()
     ):
         for key in own:
-            loose[re.sub(r"[-_ ]+", " ", without_accents(key))][side].append(key)
+            loose[loose_key(key)][side].append(key)
     meant = {key: key for key in wanted_keys} | {
         one[0]: other[0] for one, other in loose.values() if len(one) == len(other) == 1
     }
@@ -85,7 +91,11 @@ def _vocabulary() -> dict[str, dict[str, list[str]]]:
 
 @cache
 def spellings(field: str) -> frozenset[str]:
-    return frozenset(map(name_key, [field, *_vocabulary()["columns"].get(field, [])]))
+    """A field that carries a unit, such as `rate_mm_y`, answers to its bare name in any unit too."""
+    names = dict.fromkeys([field, split_unit(field)[0]])
+    return frozenset(
+        name_key(own) for name in names for own in [name, *_vocabulary()["columns"].get(name, [])]
+    )
 
 
 @cache
@@ -96,7 +106,8 @@ def words(kind: str) -> frozenset[str]:
 def field_named(header: str, fields: Iterable[str]) -> str | None:
     """Which of `fields` a header stands for."""
     fields = list(fields)
-    for key in (name_key(header), name_key(split_unit(header)[0])):
+    bare = split_unit(header)[0]
+    for key in (name_key(header), name_key(bare), name_key(_TEST_METHOD.sub("", bare))):
         matches = [field for field in fields if key in spellings(field)]
         if matches:
             return next((field for field in matches if name_key(field) == key), matches[0])

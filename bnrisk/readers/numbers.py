@@ -46,12 +46,10 @@ def read_numbers(column: Column, target_unit: str | None = None) -> Numbers:
     return numbers
 
 
-def number_texts(column: Column, *, with_unit: bool = True) -> list[str]:
+def number_texts(column: Column, column_unit: str | None) -> list[str]:
     """Each number rewritten with a decimal point and its unit, as it would stand in a YAML file."""
     numbers = parse_numbers(column)
-    units = [(stated_unit(column, column.unit, "the default unit") if with_unit else None) or ""] * len(
-        numbers.values
-    )
+    units = [column_unit or ""] * len(numbers.values)
     for unit, rows in numbers.own_units.items():
         for row in rows:
             units[row] = unit

@@ -6,7 +6,9 @@ from bnrisk.arrays import Bools
 from bnrisk.errors import listing, refuse
 from bnrisk.readers.grid import Column
 from bnrisk.readers.names import name_key, words
+from bnrisk.readers.number_text import parse_number
 
+_LEAST_PERCENT_GOOD = 50
 _OPC_GOOD = range(192, 220)
 
 
@@ -32,17 +34,16 @@ def _good_codes(quality: Column, texts: list[str]) -> set[str]:
         return {"false", "0", "no"}
     if header in ("good", "isgood"):
         return {"true", "1", "yes"}
+    numbers = {text: parse_number(text) for text in texts}
     codes = {
-        text: int(text.removesuffix(".0"))
-        for text in texts
-        if text.removesuffix(".0").lstrip("-").isdecimal()
+        text: min(number.values.values()) for text, number in numbers.items() if number and not number.unit
     }
     if opc := {text for text, code in codes.items() if code in _OPC_GOOD}:
         return opc
     if "status" in header and 1 not in codes.values():
         return {text for text, code in codes.items() if code == 0}
     if max(codes.values(), default=0) == 100:
-        return {text for text, code in codes.items() if code == 100}
+        return {text for text, code in codes.items() if code >= _LEAST_PERCENT_GOOD}
     if unclear := [*codes, *(text for text in texts if text.casefold() in ("true", "false"))]:
         raise refuse(
             quality.place(),

@@ -23,6 +23,8 @@ class Quantity:
     unit: str | None = None
     possible: tuple[float, float] = (-1e15, 1e15)
     usual: tuple[float, float] | None = None
+    # Possible, but more often the mark of a failed sensor.
+    suspect_up_to: float | None = None
 
     def impossible(self, values: Floats) -> NDArray[np.bool_]:
         low, high = self.possible
@@ -99,7 +101,7 @@ def screen(
     )
 
 
-def merge(pieces: Sequence[Readings]) -> Readings:
+def merge(pieces: Sequence[Readings], tolerance: float = 1e-6) -> Readings:
     """Sort by time and keep one reading per instant: a number outranks a status text, and two that
     differ cancel.
     """
@@ -118,6 +120,6 @@ def merge(pieces: Sequence[Readings]) -> Readings:
     times, values, why = times[order], values[order], why[order]
     starts = np.flatnonzero(np.diff(times, prepend=times[0] - 1))
     low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
-    clash = high - low > 1e-6 * np.maximum(np.abs(high), np.abs(low))
+    clash = high - low > tolerance * np.maximum(np.abs(high), np.abs(low))
     merged = np.where(clash, np.nan, high)
     return Readings(times[starts], merged, np.where(clash, CONFLICT, why[starts])[np.isnan(merged)], files)

@@ -2,6 +2,7 @@
 
 import codecs
 import glob
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -93,7 +94,13 @@ def find_sources(pattern: str, folder: Path, options: ReadOptions) -> list[Sourc
     path = folder / Path(pattern).expanduser()
     if path.is_file() or not any(char in pattern for char in "*?["):
         return [Source(pattern, path, options)]
-    names = sorted(glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True))  # noqa: PTH207
+    # As on Windows, *.csv matches .CSV too.
+    any_case = re.sub(
+        r"(?<=\.)[A-Za-z]+$",
+        lambda ending: "".join(f"[{own.lower()}{own.upper()}]" for own in ending[0]),
+        pattern,
+    )
+    names = sorted(glob.glob(str(Path(any_case).expanduser()), root_dir=folder, recursive=True))  # noqa: PTH207
     # Excel leaves a ~$ lock file beside each open workbook.
     return [
         Source(Path(name).as_posix(), folder / name, options)

@@ -1,6 +1,7 @@
 """A table with named fields, wherever on the sheet it starts."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
@@ -8,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from bnrisk.arrays import Bools, Floats
-from bnrisk.errors import Problems, closest, counted, hint, listing, refuse
+from bnrisk.errors import InputError, Problems, closest, counted, hint, listing, refuse
 from bnrisk.periods import local_time
 from bnrisk.readers.containers import open_sheets
 from bnrisk.readers.date_text import looks_like_clock, parse_stamp
@@ -109,10 +110,17 @@ class Table:
         columns = [*self.columns.values(), *self.others]
         filled = sum(column.filled().astype(int) for column in columns)
         first = min(columns, key=lambda column: (not column.header, column.index))
-        is_comment = np.array(
-            [text.startswith(("# ", "//")) or name_key(text) in words("summary") for text in first.texts()],
-            dtype=bool,
-        )
+        others = [column.texts() for column in columns if column is not first]
+
+        def is_remark(row: int, text: str) -> bool:
+            # An item may be called SUM or "# 2 heater": a total has only numbers beside it, and a
+            # comment none.
+            beside = [own[row] for own in others if own[row]]
+            if text.startswith(("# ", "//")):
+                return len(beside) < 2 and not any(map(is_data_cell, beside))
+            return name_key(text) in words("summary") and all(map(looks_numeric, beside))
+
+        is_comment = np.array([is_remark(row, text) for row, text in enumerate(first.texts())], dtype=bool)
         is_header = np.logical_and.reduce(
             [[text == column.header for text in column.texts()] for column in self.columns.values()]
         )
@@ -218,6 +226,13 @@ def note_skipped(columns: Sequence[Column], skipped: Bools) -> None:
     summary.notes.append(f"{counted(len(rows), 'row')} without data skipped: {listing(samples, 3)}.")
     for row, text in texts.items():
         warn_if_cut_short(summary, text, columns[0].row_number(row))
+        if any(parse_stamp(part.strip()) for part in re.split(r"[;\t|]", text)) and re.search(
+            r"[;\t|]", text
+        ):
+            summary.warn(
+                f"row {columns[0].row_number(row)}, '{text[:60]}', has another separator than the rest, "
+                "and is left out."
+            )
 
 
 def warn_if_cut_short(summary: FileSummary, text: str, row_number: int) -> None:
@@ -348,18 +363,21 @@ def _unit_rows(grid: Grid, first_row: int, has_header: bool) -> tuple[dict[int, 
 
 
 def _check_required(grid: Grid, fields: Fields, found: Mapping[str, object], headers: Sequence[str]) -> None:
-    problems = Problems()
+    lacking = [group for group in fields.required if not any(name in found for name in group)]
+    Problems(
+        problem for group in lacking for problem in missing_column(grid, group, headers).problems
+    ).raise_any()
+
+
+def missing_column(grid: Grid, names: Sequence[str], headers: Sequence[str]) -> InputError:
     present = [header for header in headers if header]
-    for group in fields.required:
-        if not any(name in found for name in group):
-            near = next(filter(None, (closest(name, present, 0.7) for name in group)), None)
-            advice = f"Did you mean '{near}'? " if near else f"Its columns are: {listing(present)}. "
-            problems.add(
-                grid.summary.name,
-                f"has no column for {' or '.join(group)}. {advice}"
-                f"Rename the column, or set `columns: {{{group[0]}: {near or 'ITS HEADER'}}}`.",
-            )
-    problems.raise_any()
+    near = next(filter(None, (closest(name, present, 0.7) for name in names)), None)
+    advice = f"Did you mean '{near}'? " if near else f"Its columns are: {listing(present)}. "
+    return refuse(
+        grid.summary.name,
+        f"has no column for {' or '.join(names)}. {advice}Rename the column, or set `columns: "
+        f"{{{names[0]}: {near or 'ITS HEADER'}}}`.",
+    )
 
 
 def _take_clock(columns: list[Column]) -> Column | None:
@@ -374,7 +392,11 @@ def _take_clock(columns: list[Column]) -> Column | None:
 
 
 def _only(field: str, columns: list[Column]) -> Column:
-    exact = [column for column in columns if name_key(split_unit(column.header)[0]) == name_key(field)]
+    exact = [
+        column
+        for column in columns
+        if name_key(field) in (name_key(column.header), name_key(split_unit(column.header)[0]))
+    ]
     if len(candidates := exact or columns) == 1:
         return candidates[0]
     raise refuse(

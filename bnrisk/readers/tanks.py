@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from bnrisk.errors import Problems
+from bnrisk.readers.grid import Column
 from bnrisk.readers.names import name_key, words
-from bnrisk.readers.numbers import number_texts
+from bnrisk.readers.numbers import number_texts, stated_unit
 from bnrisk.readers.source import FileSummary, Source
 from bnrisk.readers.table import Fields, cell_place, open_tables
 from bnrisk.readers.validation import Place
@@ -30,9 +31,7 @@ def read_tanks(
         id_field = next(name for name in _FIELDS.required[0] if name in table.columns)
         cells: dict[str, list[Any]] = {"id": table.texts(id_field), "unit": table.texts("unit")}
         cells |= {
-            name: number_texts(table.columns[name])
-            for name in (*LENGTHS, *DURATIONS)
-            if name in table.columns
+            name: _numbers(table.columns[name]) for name in (*LENGTHS, *DURATIONS) if name in table.columns
         }
         cells |= {
             name: [_switch(text) for text in table.texts(name)] for name in SWITCHES if name in table.columns
@@ -44,6 +43,10 @@ def read_tanks(
                 {name: own[row] for name, own in cells.items() if own[row] != ""},
                 partial(cell_place, columns, row),
             )
+
+
+def _numbers(column: Column) -> list[str]:
+    return number_texts(column, stated_unit(column, column.unit, "the default unit"))
 
 
 def _switch(text: str) -> bool | str:

@@ -16,6 +16,7 @@ from bnrisk.periods import DAY, FIRST_YEAR, HOUR, LAST_YEAR, SECOND, local_time,
 from bnrisk.readers.date_order import day_number, decide_order
 from bnrisk.readers.date_text import Clock, Stamp, parse_clock, parse_stamp
 from bnrisk.readers.grid import Column
+from bnrisk.readers.names import field_named
 from bnrisk.readers.number_text import parse_number
 from bnrisk.readers.source import DateOrder, FileSummary
 
@@ -95,6 +96,9 @@ def read_times(
     ]
     order, reason = grid.options.date_order, "as set"
     if open_stamps and order is None:
+        if grid.numeric is not None:
+            for own in distinct:
+                own.refuse_half_swapped()
         order, reason = decide_order(
             [own.stamps[at] for own, at in open_stamps],  # type: ignore[misc]
             lambda index: open_stamps[index][0].describe(open_stamps[index][1]),
@@ -128,6 +132,15 @@ class _DistinctDates:
 
     def _join(self, clocks: Column) -> None:
         clock_texts, clock_codes = clocks.distinct
+        if field_named(clocks.header, ["hour"]):
+            clock_texts = [f"{text}:00" if text.isdecimal() else text for text in clock_texts]
+        if "" in self.texts:
+            # A date may stand only on its day's first row.
+            is_blank = np.array([not text for text in self.texts])[self.codes]
+            has_clock = np.array([bool(text) for text in clock_texts])[clock_codes]
+            self.codes = self.codes[
+                np.maximum.accumulate(np.where(is_blank & has_clock, 0, np.arange(len(is_blank))))
+            ]
         pairs, self.codes = np.unique(
             self.codes.astype(np.int64) * len(clock_texts) + clock_codes, return_inverse=True
         )
@@ -140,6 +153,27 @@ class _DistinctDates:
             stamp._replace(clock=clock) if (stamp := self.stamps[day]) and (clock := parsed[time]) else None
             for day, time in zip(days, times, strict=True)
         ]
+
+    def refuse_half_swapped(self) -> None:
+        """Excel, opening a file of the other order, turns round every date that it can and leaves
+        the rest as text.
+        """
+        stamps = [(at, stamp) for at, stamp in enumerate(self.stamps) if stamp]
+        texts = [at for at, stamp in stamps if stamp.is_open]
+        real = [stamp.numbers for _, stamp in stamps if not stamp.is_open]
+        only_unturnable = texts and all(max(stamp.numbers[:2]) > 12 for _, stamp in stamps if stamp.is_open)
+        if (
+            only_unturnable
+            and all(day <= 12 for _, _, day in real)
+            and any(day != month for _, month, day in real)
+        ):
+            place, text = self.describe(texts[0])
+            raise refuse(
+                place,
+                f"'{text}' is text, while every real date in the column has a day of 12 or less. "
+                "Excel has probably swapped day "
+                "and month in those. Use the original export; if the dates are right, set `date_order`.",
+            )
 
     def describe(self, at: int) -> tuple[str, str]:
         return self.dates.place(int(np.argmax(self.codes == at))), self.texts[at]
@@ -155,7 +189,9 @@ class _DistinctDates:
             if stamp and day is not None:
                 wall[at], known[at] = day * DAY + stamp.clock.time, True
                 offsets[at] = _NO_OFFSET if stamp.clock.offset is None else stamp.clock.offset
-            elif stamp or (len(self.texts[at]) < 40 and _MEANT_AS_DATE.match(self.texts[at])):
+            elif (
+                stamp or (len(self.texts[at]) < 40 and _MEANT_AS_DATE.match(self.texts[at]))
+            ) and self.texts[at].strip("0.-/ :"):
                 place, text = self.describe(at)
                 as_read = f" with the {str(order).replace('_', ' ')}" if stamp and stamp.is_open else ""
                 raise refuse(

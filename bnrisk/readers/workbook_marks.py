@@ -119,6 +119,12 @@ def _xlsx_marks(xml: bytes, percent_styles: list[int]) -> Marks:
     if b't="e"' in xml:
         for cell in re.finditer(rb'<(?:\w+:)?c ([^>]*?\bt="e"[^>]*)>.*?v>(#[^<]*)<', xml, re.DOTALL):
             mark(cell[1], cell[2].decode())
+    # A formula that no spreadsheet program has yet worked out has no value to read.
+    for cell in (
+        re.finditer(rb"<c ([^>]*)><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>", xml) if b"</f>" in xml else ()
+    ):
+        if b't="str"' not in cell[1]:
+            mark(cell[1], "#formula with no value")
     return marks
 
 

@@ -168,7 +168,7 @@ def _from_evidence(
 
 def _place_on_matrix(item: Item, factor: float, matrix: RiskMatrix) -> dict[str, Any]:
     base, consequence = item.base_pof_per_year, item.consequence
-    pof = None if base is None else base * factor
+    pof = None if base is None else min(base * factor, 1.0)
     place: dict[str, Any] = {"base_pof_per_year": base, "pof_per_year": pof}
     if consequence:
         place |= {"consequence_category": consequence.category, "consequence": consequence.value}

@@ -1,7 +1,7 @@
 """How many of the inspections that were due got done."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -17,6 +17,8 @@ class InspectionCount:
     logged: bool = False
     due: int = 0
     done: int = 0
+    # The due dates of those not done.
+    open: list[int] = field(default_factory=list)
 
     @property
     def percent(self) -> float:
@@ -29,10 +31,11 @@ class InspectionCount:
 def count_inspections(log: Sequence[Inspection], start: int, end: int) -> InspectionCount:
     """Of those due in the window or still overdue at its start, how many were done by its end."""
     owed = [
-        row.done
+        (row.due, row.done is not None and row.done < end)
         for row in log
         if row.due is not None
         and row.due < end
         and (row.due >= start or row.done is None or row.done >= start)
     ]
-    return InspectionCount(bool(log), len(owed), sum(done is not None and done < end for done in owed))
+    still_open = sorted(due for due, is_done in owed if not is_done)
+    return InspectionCount(bool(log), len(owed), len(owed) - len(still_open), still_open)

@@ -36,6 +36,13 @@ def _category(value: float, limits: list[float]) -> int:
     return bisect_left(limits, float(f"{value:.12g}"))
 
 
+def _scale(typed_unit: str, unit: str) -> float | None:
+    key = typed_unit.replace("US$", "USD").replace("$", "USD").replace("²", "2").replace(" ", "").casefold()
+    own = unit.casefold()
+    scales = {"ft2": 0.09290304} if own == "m2" else {f"k{own}": 1e3, f"m{own}": 1e6, f"million{own}": 1e6}
+    return ({own: 1.0} | scales).get(key)
+
+
 def _position(value: float, limits: list[float]) -> float:
     """On a log scale that gives each category a width of 1, from 0 to 5; the open ends span a decade."""
     bounds = [math.log10(limit) for limit in (limits[0] / 10, *limits, limits[-1] * 10)]
@@ -75,13 +82,18 @@ class RiskMatrix(Schema):
             return Consequence(letter)
         unit = self.consequence_unit
         number = parse_number(typed.removeprefix("$") if unit == "USD" else typed)
-        in_unit = number and (number.unit or unit).casefold().replace("²", "2") == unit.casefold()
-        if number is None or not in_unit or (number.is_ambiguous and "," in typed):
+        scale = _scale(number.unit or unit, unit) if number else None
+        if number is None or scale is None or (number.is_ambiguous and "," in typed):
             raise ValueError(
                 f"expected a category from A to E, or a plain number in {unit}; found '{typed}'."
             )
-        if not 0 < (value := next(iter(number.values.values()))) < math.inf:
+        if not 0 < (value := next(iter(number.values.values())) * scale) < math.inf:
             raise ValueError(f"a consequence must be above zero; found '{typed}'.")
+        if value in range(1, 6) and not number.unit:
+            raise ValueError(
+                f"'{typed}' looks like a category. Write {CONSEQUENCES[int(value) - 1]}, "
+                f"or if it is an amount, '{typed} {unit}'."
+            )
         return Consequence(CONSEQUENCES[_category(value, self.limits)], value)
 
     def cell(self, pof_per_year: float, category: str) -> str:

@@ -1,53 +1,73 @@
 """Carries each item through its quarters, and notes which results the ledger does not yet have."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from bnrisk.exposure.steps import Steps
 from bnrisk.periods import Quarter
 from bnrisk.plant.item import Item
-from bnrisk.plant.load import Plant
 from bnrisk.results import ItemResult, Revision
 from bnrisk.risk.account import Account, Evidence, assess
 from bnrisk.workflows.provenance import provenance, reason_to_revise, setup
 from bnrisk.workflows.recall import Recall
 
 
+@dataclass(frozen=True)
+class Request:
+    quarters: list[Quarter]
+    # With no period named, corrections to any recorded quarter are taken up.
+    is_default: bool = True
+    allow_lower_coverage: bool = False
+
+
 class Chain:
-    def __init__(self, plant: Plant, recall: Recall, requested: Collection[Quarter], now: str) -> None:
-        self.plant, self.recall, self.requested, self.now = plant, recall, set(requested), now
-        self.rules_hash = plant.rules_hash
+    def __init__(self, recall: Recall, request: Request, now: str) -> None:
+        self.plant, self.recall, self.request, self.now = recall.data.plant, recall, request, now
+        self.rules_hash = self.plant.rules_hash
         self.added: list[Revision] = []
         self.series: list[Steps] = []
 
     def run(self, item: Item, stored: Mapping[Quarter, ItemResult]) -> dict[Quarter, ItemResult]:
         """The item's result in every quarter from its first to its last."""
-        quarters = [*self.requested, *stored]
-        account, results = Account.opening(item, min(quarters)), {}
+        quarters = [*self.request.quarters, *stored]
+        account, results = Account.opening(item, min(quarters)), dict[Quarter, ItemResult]()
         for quarter in min(quarters).through(max(quarters)):
-            if result := self._result(item, quarter, stored.get(quarter), account):
+            if result := self._result(item, quarter, stored.get(quarter), results.get(quarter + -1), account):
                 results[quarter] = result
                 account = account.after(quarter, result)
         return results
 
     def _result(
-        self, item: Item, quarter: Quarter, stored: ItemResult | None, account: Account
+        self,
+        item: Item,
+        quarter: Quarter,
+        stored: ItemResult | None,
+        previous: ItemResult | None,
+        account: Account,
     ) -> ItemResult | None:
         is_before_opening = quarter.end <= account.opens
         # A later `remaining_as_of` is how a replacement is recorded: the old component's quarters stay
         # as they were.
-        if is_before_opening and stored and stored.charged:
-            return stored
+        is_closed = bool(is_before_opening and stored and stored.charged)
+        recorded = stored if stored and stored.status != "skipped" else None
         own_setup = setup(item, account, self.rules_hash)
-        evidence: Evidence | None
-        if quarter in self.requested:
-            evidence = self.recall.best(item, quarter, stored)
-        elif stored and all(stored.provenance[key] == value for key, value in own_setup.items()):
-            return stored
-        else:
+        evidence: Evidence | None = None
+        if quarter in self.request.quarters and not is_closed:
+            by_files_alone = self.request.allow_lower_coverage
             evidence = (
-                self.recall.recorded(item, quarter, stored) if stored and stored.status != "skipped" else None
+                self.recall.data.evidence(item, quarter)
+                if by_files_alone
+                else self.recall.best(item, quarter, stored, previous)
             )
+        elif recorded and self.recall.has_news(item, quarter, recorded, previous):
+            if self.request.is_default and not is_closed:
+                evidence = self.recall.best(item, quarter, stored, previous, quietly=True)
+            else:
+                self.recall.note(quarter, "unread", item.id)
+        if evidence is None and stored:
+            if is_closed or all(stored.provenance[key] == value for key, value in own_setup.items()):
+                return stored
+            evidence = self.recall.recorded(item, quarter, recorded) if recorded else None
         result = assess(item, quarter, evidence, account, self.plant.rules)
         if is_before_opening and not result.assessed:
             return stored

@@ -12,7 +12,7 @@ from bnrisk.periods import Quarter, local_time
 from bnrisk.plant.load import DataInput, Plant, PlantInput, load_plant
 from bnrisk.readers.source import FileSummary
 from bnrisk.workflows.books import Books, read_books
-from bnrisk.workflows.chain import Chain
+from bnrisk.workflows.chain import Chain, Request
 from bnrisk.workflows.quarters import choose_quarters
 from bnrisk.workflows.reading import Reading, read_everything
 from bnrisk.workflows.recall import Recall
@@ -106,8 +106,8 @@ def _trial_update(
 ) -> dict[str, list[str]]:
     with read.ledger.transaction(write=False) as store:
         stored: Books = read_books(plant, store) if store else {}
-        recall = Recall(read.data, lambda sha256: store.steps(sha256), False)  # type: ignore[union-attr]
-        chain = Chain(plant, recall, quarters, "")
+        recall = Recall(read.data, lambda sha256: store.steps(sha256))  # type: ignore[union-attr]
+        chain = Chain(recall, Request(quarters), "")
         books = {item.id: chain.run(item, stored.get(item.id, {})) for item in plant.items}
     warnings += recall.warnings
     failed = {

@@ -48,7 +48,10 @@ def provenance(own_setup: Mapping[str, Any], evidence: Evidence | None) -> dict[
 def _substance(record: Mapping[str, Any], part: str) -> Any:
     """A part without its files' names and hashes: an export that grew holds the same old quarter."""
     if part == "inputs":
-        return {name: {key: own[key] for key in own if key != "files"} for name, own in record[part].items()}
+        return {
+            name: {key: own[key] for key in own if key not in ("files", "samples")}
+            for name, own in record[part].items()
+        }
     if part == "inspections":
         return {key: value for key, value in record[part].items() if key != "files"}
     return list(record[part].values()) if part == "tables" else record[part]

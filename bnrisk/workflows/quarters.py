@@ -49,3 +49,13 @@ def choose_quarters(
     if quarters[-1] > max([Quarter.of(datetime.now(zone).date()), *known]):
         raise refuse("period", f"{quarters[-1]} has not begun.")
     return quarters
+
+
+def left_out(span: tuple[int, int] | None, quarters: Sequence[Quarter], zone: ZoneInfo) -> list[str]:
+    """A word about data that reach well into a quarter which they do not finish."""
+    if span is None or (last := local_time(span[1], zone).date()) < quarters[-1].end + _FINAL_WEEK:
+        return []
+    return [
+        f"{Quarter.of(last)} is not assessed yet, as the data end on {last}. To assess it so far, "
+        f"add --period {Quarter.of(last)}."
+    ]

@@ -1,6 +1,6 @@
 """The first step of `update` and `check`: the plant, its data, and the quarters already recorded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bnrisk.files import StrPath
@@ -8,6 +8,7 @@ from bnrisk.ledger.connection import Ledger
 from bnrisk.periods import Quarter
 from bnrisk.plant.data import PlantData
 from bnrisk.plant.load import Plant
+from bnrisk.readers.names import id_key
 from bnrisk.workflows.books import check_identity, out_folder
 
 
@@ -26,5 +27,8 @@ def read_everything(plant: Plant, out: StrPath | None, ledger: StrPath | None) -
     with plant.problems.gathering(), books.transaction(write=False) as store:
         if store:
             check_identity(plant, store)
+            # An id retyped in another case keeps its account, and the ledger's spelling.
+            known = {id_key(own): own for own in store.items(plant.id)}
+            plant.items = [replace(item, id=known.get(id_key(item.id), item.id)) for item in plant.items]
             recorded = [Quarter.parse(period) for period in store.periods(plant.id)]
     return Reading(PlantData(plant, exports_may_be_gone=bool(recorded)), folder, books, recorded)

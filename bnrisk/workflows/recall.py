@@ -8,7 +8,7 @@ from typing import Any
 from bnrisk.errors import listing
 from bnrisk.exposure.shares import Conditions
 from bnrisk.exposure.steps import Steps
-from bnrisk.exposure.traces import Trace
+from bnrisk.exposure.traces import Samples, Trace
 from bnrisk.periods import Quarter
 from bnrisk.plant.data import PlantData, unmeasured_trace
 from bnrisk.plant.item import Item
@@ -19,15 +19,32 @@ from bnrisk.risk.inspections import InspectionCount
 from bnrisk.units import UnitError, convert
 
 _SAME_COVERAGE = 1e-9
+_REMEDY = " To go by the files alone, run that quarter with --allow-lower-coverage."
+_NOTICES = {
+    "readings": "kept the ledger's readings, which are more complete, for {}." + _REMEDY,
+    "inspections": "kept the ledger's inspection count for {}, as the log now lists fewer." + _REMEDY,
+    "overdue": "inspections of {} that the ledger has as overdue are no longer in the log, and still count."
+    + _REMEDY,
+    "renamed": "the ledger's readings are from another tag than is now named, for {}. Supply the export.",
+    "unread": "the files now differ from the ledger for {}, but this quarter was not updated.",
+}
 
 
 class Recall:
-    def __init__(
-        self, data: PlantData, load_steps: Callable[[str], Steps], allow_lower_coverage: bool
-    ) -> None:
-        self.data, self.load_steps, self.allow_lower_coverage = data, load_steps, allow_lower_coverage
-        self._kept_inputs: dict[Quarter, dict[str, str]] = defaultdict(dict)
-        self._kept_inspections: dict[Quarter, list[str]] = defaultdict(list)
+    def __init__(self, data: PlantData, load_steps: Callable[[str], Steps]) -> None:
+        self.data, self.load_steps = data, load_steps
+        self._file_names = {file.file for file in data.files}
+        self._notices: dict[tuple[Quarter, str], dict[str, None]] = defaultdict(dict)
+
+    def note(self, quarter: Quarter, kind: str, subject: str) -> None:
+        self._notices[quarter, kind][subject] = None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"{quarter}: {_NOTICES[kind].format(listing(own, 5))}"
+            for (quarter, kind), own in sorted(self._notices.items())
+        ]
 
     def recorded(self, item: Item, quarter: Quarter, stored: ItemResult) -> Evidence:
         """The quarter as the ledger has it, with today's design values."""
@@ -40,39 +57,86 @@ class Recall:
             traces[name] = trace or unmeasured_trace(item, name, start, end)
         return Evidence(traces, *_stored_inspections(stored))
 
-    def best(self, item: Item, quarter: Quarter, stored: ItemResult | None) -> Evidence:
+    def has_news(self, item: Item, quarter: Quarter, stored: ItemResult, previous: ItemResult | None) -> bool:
+        """Whether the files hold a correction to a quarter that was not asked for."""
+        fresh = self._fresh(item, quarter, previous, quietly=True)
+        records, old = stored.provenance["inputs"], _stored_inspections(stored)[0]
+        for name, tag in item.tags.items():
+            if (
+                records.get(name, {}).get("source") == "tag"
+                and records[name]["name"] != tag
+                and not fresh.traces[name].steps.coverage
+            ):
+                self.note(quarter, "renamed", item.id)
+        return (fresh.inspections != old and not _lists_fewer(fresh.inspections, old)) or any(
+            _measured(trace)
+            and trace.steps.sha256 != records.get(name, {}).get("sha256")
+            and not self._is_poorer(trace, records.get(name, {}))
+            for name, trace in fresh.traces.items()
+        )
+
+    def best(
+        self,
+        item: Item,
+        quarter: Quarter,
+        stored: ItemResult | None,
+        previous: ItemResult | None,
+        *,
+        quietly: bool = False,
+    ) -> Evidence:
         """The files' evidence, except where the ledger's is more complete."""
-        fresh = self.data.evidence(item, quarter)
-        if stored is None or stored.status == "skipped" or self.allow_lower_coverage:
+        fresh = self._fresh(item, quarter, previous, quietly=quietly)
+        if stored is None or stored.status == "skipped":
             return fresh
-        records = stored.provenance["inputs"]
+        records, traces = stored.provenance["inputs"], dict(fresh.traces)
         changed = [
             name
-            for name, trace in fresh.traces.items()
+            for name, trace in traces.items()
             if records.get(name, {}).get("sha256") not in (None, trace.record.get("sha256"))
         ]
-        traces = dict(fresh.traces)
         if changed:
             old = self.recorded(item, quarter, stored).traces
-            keep = [
-                name for name in changed if _measured(old[name]) > _measured(traces[name]) + _SAME_COVERAGE
-            ]
+            keep = [name for name in changed if self._is_poorer(traces[name], records[name])]
             mixed = traces | {name: old[name] for name in keep}
             # Each input may be as complete as before, and their gaps still fall in different places.
             if _coverage(mixed) < _coverage(traces | {name: old[name] for name in changed}) - _SAME_COVERAGE:
                 keep = changed
             for name in keep:
-                self._kept_inputs[quarter][old[name].name] = (
-                    f"{old[name].name} ({percent(_measured(old[name]))}; "
-                    f"the files now cover {percent(_measured(traces[name]))})"
-                )
+                if not quietly:
+                    self.note(quarter, "readings", _compared(old[name], traces[name]))
                 traces[name] = old[name]
         count, files = _stored_inspections(stored)
-        if (count.logged, count.due) > (fresh.inspections.logged, fresh.inspections.due):
-            if count.percent != fresh.inspections.percent:
-                self._kept_inspections[quarter].append(item.id)
-            return Evidence(traces, count, files)
-        return replace(fresh, traces=traces)
+        if not _lists_fewer(fresh.inspections, count):
+            return replace(fresh, traces=traces)
+        if count.percent != fresh.inspections.percent and not quietly:
+            self.note(quarter, "inspections", item.id)
+        return replace(fresh, traces=traces, inspections=count, inspection_files=files)
+
+    def _is_poorer(self, fresh: Trace, record: Mapping[str, Any]) -> bool:
+        """With one export deleted, an older sample can hold across its quarter and look like full
+        coverage.
+        """
+        if "sha256" not in record:
+            return False
+        lost_samples = (
+            fresh.samples.count < record["samples"]["count"] and record["files"].keys() - self._file_names
+        )
+        return _measured(fresh) < record["coverage"] - _SAME_COVERAGE or bool(
+            lost_samples and fresh.source == "feed"
+        )
+
+    def _fresh(self, item: Item, quarter: Quarter, previous: ItemResult | None, *, quietly: bool) -> Evidence:
+        """The files' evidence, with what the last quarter left standing even if its exports are gone."""
+        if previous is None or previous.status == "skipped":
+            return self.data.evidence(item, quarter)
+        unlisted = self.data.unlisted(item, _stored_inspections(previous)[0].open)
+        if unlisted and not quietly:
+            self.note(quarter, "overdue", item.id)
+        fresh = self.data.evidence(item, quarter, unlisted)
+        records = previous.provenance["inputs"]
+        return replace(
+            fresh, traces={name: trace.after(records.get(name, {})) for name, trace in fresh.traces.items()}
+        )
 
     def _stored_trace(
         self, item: Item, name: str, record: Mapping[str, Any], start: int, end: int
@@ -81,36 +145,48 @@ class Recall:
             return None
         steps, unit = self.load_steps(record["sha256"]).between(start, end), item.model.quantities[name].unit
         try:
-            steps = (
-                steps
-                if unit == record["unit"]
-                else Steps(steps.edges, convert(steps.values, record["unit"], unit))
-            )
+            if unit != record["unit"]:
+                steps = Steps(steps.edges, convert(steps.values, record["unit"], unit))
         except UnitError:
             return None
-        return Trace(record["source"], record["name"], unit, steps, record["warnings"], record["files"])
-
-    @property
-    def warnings(self) -> list[str]:
-        remedy = "To use the files instead, run that quarter with --allow-lower-coverage."
-        return [
-            f"{quarter}: kept the ledger's readings, which have higher coverage, "
-            f"for {listing(kept.values(), 5)}. {remedy}"
-            for quarter, kept in sorted(self._kept_inputs.items())
-        ] + [
-            f"{quarter}: kept the ledger's inspection count for {listing(ids, 5)}, "
-            f"as the log now lists fewer. {remedy}"
-            for quarter, ids in sorted(self._kept_inspections.items())
-        ]
+        return Trace(
+            record["source"],
+            record["name"],
+            unit,
+            steps,
+            record["warnings"],
+            record["files"],
+            Samples(**record["samples"]),
+        )
 
 
 def _stored_inspections(stored: ItemResult) -> tuple[InspectionCount, dict[str, str]]:
     record = stored.provenance["inspections"]
-    return InspectionCount(record["logged"], record["due"], record["done"]), record["files"]
+    return InspectionCount(record["logged"], record["due"], record["done"], record["open"]), record["files"]
+
+
+def _lists_fewer(fresh: InspectionCount, stored: InspectionCount) -> bool:
+    return (fresh.logged, fresh.due) < (stored.logged, stored.due)
 
 
 def _measured(trace: Trace) -> float:
     return trace.steps.coverage if trace.is_measured else 0
+
+
+def _compared(old: Trace, fresh: Trace) -> str:
+    other = (
+        "the files now"
+        if fresh.name == old.name
+        else fresh.name
+        if fresh.is_measured
+        else "without it, the files"
+    )
+    now = (
+        f"{fresh.samples.count} of its {old.samples.count} samples"
+        if _measured(fresh) >= _measured(old)
+        else percent(_measured(fresh))
+    )
+    return f"{old.name} (coverage {percent(_measured(old))}; {other}: {now})"
 
 
 def _coverage(traces: Mapping[str, Trace]) -> float:

@@ -9,9 +9,9 @@ from bnrisk.files import StrPath
 from bnrisk.periods import parse_periods
 from bnrisk.plant.load import DataInput, PlantInput, load_plant
 from bnrisk.results import PlantResult
-from bnrisk.workflows.books import by_period, read_books
-from bnrisk.workflows.chain import Chain
-from bnrisk.workflows.quarters import choose_quarters
+from bnrisk.workflows.books import Books, by_period, read_books
+from bnrisk.workflows.chain import Chain, Request
+from bnrisk.workflows.quarters import choose_quarters, left_out
 from bnrisk.workflows.reading import read_everything
 from bnrisk.workflows.recall import Recall
 
@@ -50,23 +50,14 @@ def update(
     with read.ledger.transaction(write=True) as store:
         assert store is not None
         stored = read_books(loaded, store)
-        recall = Recall(read.data, lru_cache(maxsize=256)(store.steps), allow_lower_coverage)
-        chain, books = Chain(loaded, recall, quarters, store.now), {}
+        recall = Recall(read.data, lru_cache(maxsize=256)(store.steps))
+        chain, books = Chain(recall, Request(quarters, period is None, allow_lower_coverage), store.now), {}
         for done, item in enumerate(loaded.items):
             tell("Assessing items", done, len(loaded.items))
             books[item.id] = chain.run(item, stored.get(item.id, {}))
         warnings = [*map(str, read.data.missing_tags), *read.data.warnings, *recall.warnings]
-        if (
-            gone := [
-                own for own, book in stored.items() if own not in books and max(book) >= read.recorded[-1]
-            ]
-            if read.recorded
-            else []
-        ):
-            warnings.append(
-                f"In the ledger but not in the plant file, so no longer updated: {listing(gone)}. "
-                "An item whose id changes starts a new account."
-            )
+        warnings += left_out(read.data.span, quarters, loaded.rules.zone) if period is None else []
+        warnings += _no_longer_listed(stored, books)
         tell("Writing the ledger", 0, 1)
         files = {file.file: file.sha256 for file in read.data.files} | {
             loaded.document.name: loaded.document.sha256 or None
@@ -97,3 +88,14 @@ def update(
         whole = PlantResult(loaded.name, by_period(loaded, books), warnings)
         paths, failures = write_reports(loaded, whole, files, store.steps, read.out)
     return replace(result, reports=paths, warnings=warnings + failures)
+
+
+def _no_longer_listed(stored: Books, books: Books) -> list[str]:
+    latest = max((max(book) for book in stored.values()), default=None)
+    gone = [own for own, book in stored.items() if own not in books and max(book) == latest]
+    advice = "An item whose id changes starts a new account."
+    return (
+        [f"In the ledger but not in the plant file, so no longer updated: {listing(gone)}. {advice}"]
+        if gone
+        else []
+    )
