@@ -14,6 +14,8 @@ DAY = 24 * HOUR
 DAYS_PER_YEAR = 365.25
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 MOST_QUARTERS = 400
+# The future runs at the conditions of this many quarters.
+RECENT_QUARTERS = 4
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
-_NESTED = ("states", "life_used_by", "wall", "provenance")
+from bnrisk.plain import plain
+
+_NESTED = ("states", "life_used_by", "wall", "outlook", "provenance")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,10 +26,10 @@ class ItemResult:
     status: Literal["assessed", "not_assessed", "skipped"]
     coverage: float
     days: int
-    opening_days: float
-    consumed_days: float
-    remaining_days: float
-    reference_life_days: float
+    opening_days: float | None = None
+    consumed_days: float | None = None
+    remaining_days: float | None = None
+    reference_life_days: float | None = None
     charged: bool = True
     out_of_life: bool = False
     risk_index: float | None = None
@@ -43,6 +47,7 @@ class ItemResult:
     life_used_by: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     wall: dict[str, Any] | None = None
+    outlook: dict[str, Any] = field(default_factory=dict)
     provenance: dict[str, Any] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -54,6 +59,21 @@ class ItemResult:
             key: self.provenance.get(key)
             for key in ("revision", "version", "inputs_sha256", "network_sha256")
         }
+        row |= {
+            key: self.outlook.get(key)
+            for key in (
+                "life_years",
+                "end_date",
+                "governs",
+                "next_inspection",
+                "network_years",
+                "code_years",
+                "wall_years",
+            )
+        }
+        wall = self.wall or {}
+        row |= {f"wall_{key}": wall[key]["p50"] if wall else None for key in ("rate_factor", "thickness_mm")}
+        row |= {f"wall_{key}": wall.get(key) for key in ("location", "damage_factor", "pof_per_year")}
         return row | {"warnings": " | ".join(self.warnings)} | traced
 
 
@@ -94,6 +114,31 @@ class Revision:
 
 
 @dataclass(frozen=True)
+class PlanEntry:
+    """Dates are text, as 2023-07-31."""
+
+    id: str
+    next_inspection: str | None
+    reason: str | None
+    end_date: str | None
+    governs: str | None
+    reaches_turnaround: bool | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """When to inspect each item, as of the end of `period`."""
+
+    period: str
+    turnaround: str | None
+    items: list[PlanEntry]
+    short_of_turnaround: list[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(map(vars, self.items), columns=list(PlanEntry.__annotations__))
+
+
+@dataclass(frozen=True)
 class PlantResult:
     """Quarters in order.
 
@@ -107,6 +152,32 @@ class PlantResult:
     # The quarter before the first of `periods`, if the ledger has it.
     previous: PeriodResult | None = None
     reports: list[Path] = field(default_factory=list)
+    _turnaround: date | None = field(default=None, repr=False)
+
+    @cached_property
+    def plan(self) -> Plan:
+        """As of the last quarter, soonest first. An item with no known life does not reach the turnaround."""
+        turnaround, entries = str(self._turnaround) if self._turnaround else None, []
+        for item in self.periods[-1].items if self.periods else ():
+            own = item.outlook
+            reaches = (
+                own["life_years"] is not None and (own["end_date"] or "9999") >= turnaround
+                if turnaround
+                else None
+            )
+            entries.append(
+                PlanEntry(
+                    item.id,
+                    own["next_inspection"],
+                    own["inspection_reason"],
+                    own["end_date"],
+                    own["governs"],
+                    reaches,
+                )
+            )
+        entries.sort(key=lambda entry: entry.next_inspection or "9999")
+        short = [own.id for own in entries if own.reaches_turnaround is False]
+        return Plan(self.periods[-1].period if self.periods else "", turnaround, entries, short)
 
     @property
     def all_assessed(self) -> bool:
@@ -121,6 +192,7 @@ class PlantResult:
             "plant": self.plant,
             "periods": [period.to_dict() for period in self.periods],
             "warnings": self.warnings,
+            "plan": plain(self.plan),
         }
 
     def to_frame(self) -> pd.DataFrame:

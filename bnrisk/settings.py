@@ -1,9 +1,9 @@
-"""The rules for turning records into shares of time. Their defaults are in configs/defaults.yaml."""
+"""The numbers that a site may change. Their defaults are in configs/defaults.yaml."""
 
 from functools import cache
 from typing import Annotated, Any
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, model_validator
 
 from bnrisk.files import shipped
 from bnrisk.readers.validation import Schema
@@ -17,6 +17,23 @@ class Settings(Schema):
     least_coverage: Annotated[float, Field(gt=0, le=1)]
     frozen_hours: PositiveFloat
     edge_change: PositiveFloat
+    factor_sigma: Annotated[float, Field(gt=0, le=3)]
+    scatter_sigma: Annotated[float, Field(ge=0, le=2)]
+    location_sigma: Annotated[float, Field(ge=0)]
+    nominal_error: Annotated[float, Field(gt=0, le=1)]
+    least_table_rate_mm_y: PositiveFloat
+    unknown_rate_mm_y: PositiveFloat
+    wide_sigma: Annotated[float, Field(gt=0, le=3)]
+    target_pof_per_year: Annotated[float, Field(gt=0, le=1)]
+    target_risk_per_year: PositiveFloat | None
+
+    @model_validator(mode="after")
+    def _locations_differ_less_than_items(self) -> "Settings":
+        if self.location_sigma >= min(self.factor_sigma, self.wide_sigma):
+            raise ValueError(
+                "`location_sigma` is a part of `factor_sigma` and `wide_sigma`, and must be below both."
+            )
+        return self
 
 
 @cache

@@ -41,7 +41,13 @@ _QUANTITIES: dict[str, dict[str, tuple[float, float, str]]] = {
     "velocity": {"m/s": (1, 0, "m/sec"), "ft/s": (0.3048, 0, "fps ft/sec")},
     "density": {"kg/m3": (1, 0, "g/l"), "g/cm3": (1000, 0, "g/ml kg/l g/cc t/m3")},
     "duration": {"days": (1, 0, "day d"), "years": (365.25, 0, "year y yr yrs")},
-    "pressure": {"MPa": (1, 0, ""), "kPa": (1e-3, 0, ""), "bar": (0.1, 0, ""), "psi": (0.006894757, 0, "")},
+    "pressure": {
+        "MPa": (1, 0, ""),
+        "kPa": (1e-3, 0, ""),
+        "bar": (0.1, 0, "barg"),
+        "psi": (0.006894757293, 0, "psig"),
+        "ksi": (6.894757293, 0, ""),
+    },
 }
 # Not converted, but known to be units, so that a flow is never taken for a temperature.
 _OTHER_UNITS = "barg bara psig psia kpag mbar m3/h t/h kg/h kg/s bbl/d bpd bbl m3 t kg tonnes kw kwh mw °api"

@@ -15,3 +15,19 @@ settings:
   frozen_hours: 72
   # A result hangs on an edge if moving one input by its margin changes the consumed days by this share.
   edge_change: 0.25
+
+  # Measured walls: true loss = rate factor × table loss. Each sigma is of a logarithm.
+  factor_sigma: 0.8            # the factor's prior, with median 1
+  scatter_sigma: 0.2           # each year's own scatter about the factor
+  location_sigma: 0.3          # the part of factor_sigma by which an item's locations differ
+  # A nominal thickness is a first reading with this relative error.
+  nominal_error: 0.05
+  # A table rate under the first counts as the first, and an item with no table starts from the second.
+  # In both cases the factor's prior is the wide one, so that the readings decide.
+  least_table_rate_mm_y: 0.025
+  unknown_rate_mm_y: 0.1
+  wide_sigma: 1.5
+
+  # The inspection plan asks for an inspection by the date on which either target is passed.
+  target_pof_per_year: 3.06e-2
+  target_risk_per_year:        # POF × consequence; none unless set

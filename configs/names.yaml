@@ -45,16 +45,17 @@ columns:
               remaining thickness, remaining wall, dicke, wanddicke, wandstärke, épaisseur, spessore, espesor]
   loss: [metal loss, wall loss, max loss, depth, max depth, pit depth, abtrag, perte]
   event: [action, ereignis, événement, evento]
+  part: [component, description, row, row no, tube row]
   position: [clock, clock position, orientation, quadrant]
   stratum: [strata, zone, pass, section, region]
   tubes: [tubes in stratum, total tubes, tube count]
-  piping_class: [class]
+  piping_class: [pipe class, api 570 class]
 
   tank: [tank id, tank no, tank number]
   original: [original thickness, rt0]
   years: [age, years in service, time in service, service years]
   repair_to: [repair to thickness, rta]
-  minimum: [minimum thickness, minimum remaining thickness, mrt]
+  minimum: [minimum thickness, minimum remaining thickness, mrt, t min]
   top_depth: [top, top side, top side depth, topside corrosion, product side]
   bottom_depth: [bottom, bottom side, bottom side depth, underside, soil side]
   scan_threshold: [mfl threshold, threshold]
@@ -72,7 +73,8 @@ columns:
   remaining_as_of: [as of, as of date, remaining life as of]
   in_service: [in service date, commissioned, installed]
   nominal_mm: [nominal, nominal thickness, nominal wall, t nom]
-  required_mm: [required, required thickness, t min, t req, minimum required, retirement thickness]
+  required_mm: [required, required thickness, t min, t req, minimum required, retirement thickness,
+                retirement limit, mat, minimum allowable thickness]
   corrosion_allowance_mm: [corrosion allowance]
 
 words:

@@ -7,6 +7,7 @@ description: From a corrosion rate, the item's condition and its inspections to 
 
 roles:
   rate: CorrosionRate
+  rate_factor: RateFactor
   condition: InitialCondition
   inspections: Inspections
   consumed_life: ConsumedLife
@@ -18,6 +19,17 @@ nodes:
     states: [Very_Low, Low, Med_Low, Medium, Med_High, High, Very_High, Highest]
     edges: [0.075, 0.15, 0.25, 0.35, 0.5, 1, 1.5]
     note: States and edges are published (the Milazzo paper, Table 1).
+
+  RateFactor:
+    description: The true corrosion rate over the table's. It is exactly 1 until the wall is measured.
+    states: [x0_12, x0_18, x0_25, x0_35, x0_5, x0_71, x1, x1_4, x2, x2_8, x4, x5_7, x8, x11, x16, x23,
+             x32, x45, x64]
+    edges: [0.149, 0.21, 0.297, 0.42, 0.595, 0.841, 1.19, 1.68, 2.38, 3.36, 4.76, 6.73, 9.51, 13.5, 19,
+            26.9, 38.1, 53.8]
+    read_at: [0.125, 0.177, 0.25, 0.354, 0.5, 0.707, 1, 1.41, 2, 2.83, 4, 5.66, 8, 11.3, 16, 22.6, 32,
+              45.3, 64]
+    prior: {x1: 1}
+    note: Ours. A mechanism's network lists it among the parents of CorrosionRate.
 
   InitialCondition:
     description: Share of the reference life left at the start of the quarter.

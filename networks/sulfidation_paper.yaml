@@ -40,7 +40,7 @@ nodes:
     note: The edge of 100 ft/s is published (API RP 581, Annex 2.B.3).
 
   CorrosionRate:
-    parents: [Sulphur, TAN, Temperature, Velocity]
+    parents: [Sulphur, TAN, Temperature, Velocity, RateFactor]
 
 rate_table:
   file: tables/api581_sulphidic_naphthenic.csv

@@ -47,8 +47,8 @@ def test_update_and_history_print_the_same_strict_json(site, run):
 
 def test_the_table_is_worst_first_with_the_change(example, run):
     ran = run("update", example[0] / "plant.yaml", "--period", "2024Q4", "--no-report")
-    rows = [line.split() for line in ran.out.splitlines() if " % " in line]
-    assert ran.status == 0 and (rows[0][:2], rows[-1][0], len(rows)) == (["F-1", "4E"], "D-1", 12)
+    rows = [line.split() for line in ran.out.partition("Measured items")[0].splitlines() if " % " in line]
+    assert ran.status == 0 and (rows[0][:2], rows[-1][0], len(rows)) == (["E-5", "5C"], "D-1", 12)
     assert "was 3C" in ran.out
 
 
@@ -114,7 +114,7 @@ def test_the_examples_story(example):
     assert result.period("2024Q4").item("L-14").states["Inspections"]["S3"] == 1
 
 
-@pytest.mark.parametrize(("name", "files"), [("crude_unit", 10), ("walls", 2)])
+@pytest.mark.parametrize(("name", "files"), [("crude_unit", 12), ("walls", 2)])
 def test_the_examples_data_come_from_their_scripts(tmp_path, name, files):
     folder = shipped("examples", name)
     subprocess.run([sys.executable, folder / "simulate.py", tmp_path], check=True)

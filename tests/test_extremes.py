@@ -200,6 +200,18 @@ class TestGumbel:
         result = bnrisk.eva(site.write("tubes.txt", form(SLIDES)), unit="in", **SLIDES_BUNDLE)
         assert (result.sampled, result.location) == (20, approx(0.031046, abs=5e-7))
 
+    @pytest.mark.parametrize("content", ["thickness\n0.04 pit\n{}", "hole\n{}", "{}\nleak"])
+    def test_a_remark_in_a_list_may_be_the_worst_tube(self, site, content):
+        path = site.write("tubes.txt", content.format("\n".join(map(str, SLIDES))))
+        assert "is not a number" in errors_of(bnrisk.eva, path, **SLIDES_BUNDLE)
+
+    def test_tubes_numbered_within_rows(self):
+        frame = pd.DataFrame({"row": np.arange(20) // 5, "tube": np.arange(20) % 5, "thickness": SLIDES})
+        assert bnrisk.eva(frame, **SLIDES_BUNDLE).sampled == 20
+        assert "new since 2025-01-01" in errors_of(
+            bnrisk.eva, frame.assign(in_service="2025-01-01"), **SLIDES_BUNDLE
+        )
+
     def test_strata(self):
         frame = pd.DataFrame(
             {
@@ -309,6 +321,12 @@ class TestForecast:
             and "more cautious" in result.why
             and warned(result, "from the first survey")
         )
+
+    def test_the_worst_location_is_not_lost(self):
+        surveys = self.surveys((0.1, 0.1, 0.1))
+        surveys.iloc[0, 1:] = [25, 22, np.nan]
+        assert warned(bnrisk.forecast(surveys, nominal=30), "The worst, 0, had lost 8")
+        assert bnrisk.forecast(surveys, nominal=30, limit=7).forecasts[0].chance_any_over_limit == 1
 
     def test_apparent_growth_does_not_shrink_the_loss(self):
         result = bnrisk.forecast(

@@ -232,7 +232,7 @@ def test_rates_and_cpts_against_scipy(material):
     for states in rng.integers(0, [6, 5, 9], (30, 3)):
         rate = round(scipy_rate(material, *(own[at] for own, at in zip(read_at, states, strict=True))), 9)
         expected = sum(rate > edge for edge in (0.075, 0.15, 0.25, 0.35, 0.5, 1, 1.5))
-        assert cpd.values[(expected, *states, 0)] == 1
+        assert cpd.values[(expected, *states, 0, cpd.state_names["RateFactor"].index("x1"))] == 1
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def visible_ids(page):
 
 def test_the_example_in_a_browser(example, page):
     page.goto((example[0] / "results" / "report.html").as_uri())
-    assert page.locator(".marker").count() == 12 and page.locator(".iso").count() > 4
+    assert page.locator(".marker").count() == 14 and page.locator(".iso").count() > 4
     page.locator('.cell[data-cell="3D"]').press("Enter")
     assert set(visible_ids(page)) == {"P-7", "E-8", "F-1-coil"}
     page.fill("#search", "preheat")
@@ -26,8 +26,8 @@ def test_the_example_in_a_browser(example, page):
     assert "E-8, 2024Q2" in sheet and "IOW-76: 254" in sheet and "Which conditions used the life" in sheet
     assert f"{example[1].period('2024Q2').item('E-8').remaining_days:,.0f}" in sheet
     assert (
-        page.locator("#sheet .js-plotly-plot").count() == 5
-        and page.locator("#sheet .network .box").count() == 9
+        page.locator("#sheet .js-plotly-plot").count() == 6
+        and page.locator("#sheet .network .box").count() == 10
     )
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("#printed-sheets .sheet").count() == 1

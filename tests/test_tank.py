@@ -65,6 +65,11 @@ def test_the_minimum_comes_from_the_code_in_the_users_unit():
     assert warned(tank(top_depth=50, minimum=50), "under API 653's 100 mils")
 
 
+def test_a_depth_in_per_cent_and_a_year_typed_as_the_age():
+    assert tank(top_depth="70%").recommended_years == approx(100 / 8.75)
+    assert "not a number of years" in errors_of(tank, top_depth=175, years=2004)
+
+
 def test_the_repair_needed_for_an_interval():
     assert tank(top_depth=175, wanted=15).repair_to_needed == approx(100 + 15 * 8.75)
     assert tank(top_depth=10, wanted=15).repair_to_needed == 0

@@ -178,6 +178,63 @@ def test_shapes_and_units(survey, content):
     assert result.items[0].life_years == approx(8)
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "item,cml,date,12:00,1:30,NE\nV,a,2004-01-01,10,10,10\nV,a,2008-01-01,9.8,6,9.8\n",
+        "item,cml,date,reading 1,reading 2\nV,a,2004-01-01,10,10\nV,a,2008-01-01,9.8,6\n",
+        "item,cml,date,thickness\nV,a,2004-01-01,10\nV,a,2008-01-01,9\n,,,6\n",
+        "item,component,cml,date,thickness,required\nV,shell,1,2004-01-01,20,15\nV,shell,1,2008-01-01,16,15\n"
+        "V,nozzle,1,2004-01-01,8,3\nV,nozzle,1,2008-01-01,7.9,3\n",
+        "item,cml,date,thickness,required\nV,a,2004-01-01,13,8\nV,a,2008-01-01,9,0.8\n",
+        "item,cml,date,thickness,event\nV,a,2004-01-01,10,\n,,2008-01-01,6,\n,b,2004-01-01,10,\n,,2012-01-01,,replaced\n",
+        "item,cml,date,thickness,required\nV,a,2004-01-01,10,5\nV,a,2008-01-01,9.9,5\nV,b,2004-01-01,10,\nV,b,2008-01-01,2,\n",
+    ],
+    ids=[
+        "odd positions",
+        "repeats",
+        "merged cells",
+        "two parts",
+        "two limits",
+        "a merged replacement",
+        "no limit",
+    ],
+)
+def test_the_worst_reading_is_not_lost(survey, content):
+    assert survey(content, None if "required" in content else 5).items[0].life_years == approx(1)
+
+
+def test_a_recheck_does_not_erase_the_fall_that_it_confirms(survey):
+    dates = ["2000-01-01", "2018-01-01", "2020-01-01", "2020-03-05"]
+    assert survey(over_time(12, 11.8, 8, 8, dates=dates)).locations[0].life_years == approx(
+        3 / (3.8 / 2.174), rel=1e-3
+    )
+
+
+def test_columns_like_readings_are_not_passed_over(survey):
+    assert "'2020 TA' holds numbers like the readings" in errors_of(
+        survey, "cml,2010-01-01,2015-01-01,2020 TA\na,10,9.8,6\n"
+    )
+    assert warned(
+        survey("cml,date,thickness,min thickness\na,2004-01-01,10,6\n"), "'min thickness' holds numbers"
+    )
+    assert "readings state no unit" in errors_of(
+        survey, "cml,date,thickness,required (in)\na,2004-01-01,10,0.25\n"
+    )
+
+
+def test_a_sheet_per_vessel(survey):
+    book = xlsx(
+        {
+            name: [["cml", "date", "thickness"], [1, DATES[0], 10], [1, DATES[1], last]]
+            for name, last in (("A", 6), ("B", 9))
+        }
+    )
+    assert {own.item: own.life_years for own in survey(book, read={"sheet": "*"}).items} == approx(
+        {"A": 1, "B": 16}
+    )
+
+
 def test_ids_stay_as_typed_and_dataframes_work():
     frame = pd.DataFrame(
         {

@@ -23,10 +23,16 @@ def show_check(result: CheckResult, as_json: bool) -> None:
             say()
         if result.items:
             rows = [
-                [item["id"], item["material"], item["network"], _sources(item["sources"])]
+                [
+                    item["id"],
+                    item["material"],
+                    item["network"],
+                    _sources(item["sources"]),
+                    item["measurements"] or "",
+                ]
                 for item in result.items
             ]
-            print_table(["Item", "Material", "Network", "Inputs"], rows)
+            print_table(["Item", "Material", "Network", "Inputs", "Measurements"], rows)
             say()
     print_warnings([*result.warnings, *(warning for series in result.series for warning in series.warnings)])
     print_warnings(

@@ -21,6 +21,8 @@ def show_network(network: dict[str, Any]) -> None:
     say(f"{_title(network)}\n{network['description']}")
     roles = {node: role for role, node in network["roles"].items()}
     states = {node["name"]: node["states"] for node in network["nodes"]}
+    factor = next((node for node in network["nodes"] if roles.get(node["name"]) == "rate_factor"), None)
+    usual = {factor["name"]: max(own := factor["cpt"]["rows"][0]["p"], key=own.get)} if factor else {}
     for node in network["nodes"]:
         name = node["name"]
         facts = [
@@ -44,7 +46,7 @@ def show_network(network: dict[str, Any]) -> None:
             )
         if node["parents"]:
             say(f"CPT: {_credit(node['cpt'])}\n")
-            _show_cpt(node, states)
+            _show_cpt(node, states, usual)
         else:
             say(f"Prior: {_outcome(node['cpt']['rows'][0]['p'])} {_credit(node['cpt'])}")
 
@@ -58,13 +60,23 @@ def _outcome(probabilities: dict[str, float]) -> str:
     return ", ".join(f"{state} {p:.4g}" for state, p in possible.items())
 
 
-def _show_cpt(node: dict[str, Any], states: dict[str, list[str]]) -> None:
-    """The parent with the most states runs across, as in the printed tables."""
-    across = max(node["parents"], key=lambda parent: len(states[parent]))
-    down = [parent for parent in node["parents"] if parent != across]
+def _show_cpt(node: dict[str, Any], states: dict[str, list[str]], usual: dict[str, str]) -> None:
+    """The parent with the most states runs across, as in the printed tables.
+
+    A parent in `usual` is held there.
+    """
+    held = {
+        parent: usual[parent] for parent in node["parents"] if parent in usual and len(node["parents"]) > 1
+    }
+    parents = [parent for parent in node["parents"] if parent not in held]
+    across = max(parents, key=lambda parent: len(states[parent]))
+    down = [parent for parent in parents if parent != across]
+    for parent, state in held.items():
+        say(f"At {parent}={state}; --json has the rest.")
     rows: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for row in node["cpt"]["rows"]:
-        rows[tuple(row["when"][parent] for parent in down)].append(_outcome(row["p"]))
+        if held.items() <= row["when"].items():
+            rows[tuple(row["when"][parent] for parent in down)].append(_outcome(row["p"]))
     headers = [
         *down,
         *(f"{across if not index else ''}\n{state}" for index, state in enumerate(states[across])),

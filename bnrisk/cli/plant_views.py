@@ -18,10 +18,10 @@ def _number(value: float | None, form: str) -> str:
 def _figures(item: ItemResult) -> list[str]:
     return [
         _number(item.risk_index, ".2f"),
-        f"{item.consumed_days:.1f}",
+        _number(item.consumed_days, ".1f"),
         _number(item.table_loss_mm, ".3f"),
-        f"{item.remaining_days:.0f}",
-        percent(item.coverage),
+        _number(item.remaining_days, ".0f"),
+        percent(item.coverage) if item.remaining_days is not None else "-",
     ]
 
 
@@ -38,6 +38,8 @@ def _change(item: ItemResult, before: ItemResult | None) -> str:
     moved = (
         f"was {before.matrix_cell}, " if before.matrix_cell and before.matrix_cell != item.matrix_cell else ""
     )
+    if item.consumed_days is None or before.consumed_days is None:
+        return moved.rstrip(", ") or "-"
     return f"{moved}{round(item.consumed_days - before.consumed_days):+d} d"
 
 
@@ -75,6 +77,7 @@ def show_update(result: PlantResult, as_json: bool) -> None:
             numeric=range(2, 8),
         )
         say()
+        _show_lives(result)
     print_warnings([*result.warnings, *_item_warnings(result)])
     revised: dict[tuple[str, str], list[str]] = defaultdict(list)
     for revision in result.revisions:
@@ -83,6 +86,33 @@ def show_update(result: PlantResult, as_json: bool) -> None:
         tell(f"Revised {period} for {listing(ids, 5)}. What changed: {reason}.")
     for path in result.reports:
         (tell if as_json else say)(f"{'Report' if path.suffix == '.html' else 'Table'}: {path.absolute()}")
+
+
+def _show_lives(result: PlantResult) -> None:
+    measured = [item for item in result.periods[-1].worst_first() if item.wall]
+    if measured:
+        say("Measured items: years of life by each method\n")
+        rows = [
+            [
+                item.id,
+                *(_number(item.outlook[f"{method}_years"], ".1f") for method in ("network", "code", "wall")),
+                _number(item.wall["rate_factor"]["p50"] if item.wall else None, ".2f"),
+                item.outlook["next_inspection"] or "-",
+                item.outlook["why"],
+            ]
+            for item in measured
+        ]
+        print_table(
+            ["Item", "Network", "Code", "Wall,\n5 %", "Rate\nfactor", "Inspect by", "Which governs"],
+            rows,
+            numeric=range(1, 5),
+        )
+        say()
+    if result.plan.turnaround:
+        say(
+            f"Will not reach the turnaround of {result.plan.turnaround}: "
+            f"{listing(result.plan.short_of_turnaround, 30) or 'none'}.\n"
+        )
 
 
 def _item_warnings(result: PlantResult) -> Iterator[str]:

@@ -68,6 +68,11 @@ class Exposure:
     coverage: float
     tallies: list[Tally]
 
+    @property
+    def rate_mm_y(self) -> float | None:
+        """The highest table rate of any of them."""
+        return max((own.rate_mm_y for own in self.tallies if own.rate_mm_y is not None), default=None)
+
 
 def expose(
     model: Model, inputs: Mapping[str, Steps], design: Mapping[str, float], least_coverage: float

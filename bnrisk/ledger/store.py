@@ -10,9 +10,11 @@ from sqlalchemy import Connection, func, select
 
 from bnrisk.errors import InputError, refuse
 from bnrisk.exposure.steps import Steps
+from bnrisk.files import sha256
 from bnrisk.ledger.schema import results, runs, series
 from bnrisk.results import ItemResult, Revision
 from bnrisk.version import __version__
+from bnrisk.wall.measurements import Measurements
 
 _ROWS_PER_INSERT = 500
 
@@ -80,17 +82,20 @@ class Store:
                 raise self._damaged(f"the result of {item} in {period}") from None
         return found
 
-    def steps(self, sha256: str) -> Steps:
+    def content(self, digest: str) -> bytes:
         row = self._connection.execute(
-            select(series.c.size, series.c.zstd).where(series.c.sha256 == sha256)
+            select(series.c.size, series.c.zstd).where(series.c.sha256 == digest)
         ).first()
         try:
-            steps = row and Steps.from_bytes(self._codec.decompress(row.zstd, row.size, asbytes=True))
+            content = self._codec.decompress(row.zstd, row.size, asbytes=True) if row else b""
         except (OSError, ValueError, pa.ArrowException):
-            steps = None
-        if not steps or steps.sha256 != sha256:
-            raise self._damaged(f"the series {sha256[:12]}")
-        return steps
+            content = b""
+        if sha256(content) != digest:
+            raise self._damaged(f"the series {digest[:12]}")
+        return bytes(content)
+
+    def steps(self, digest: str) -> Steps:
+        return Steps.from_bytes(self.content(digest))
 
     def add_run(self, plant: str, document: Mapping[str, Any], revisions: Sequence[Revision]) -> None:
         row = {"plant": plant, "recorded_at": self.now, "version": __version__, "document": _dump(document)}
@@ -113,7 +118,7 @@ class Store:
             ]
             self._connection.execute(results.insert(), rows)
 
-    def add_series(self, all_steps: Iterable[Steps]) -> None:
+    def add_series(self, all_steps: Iterable[Steps | Measurements]) -> None:
         """Each series is kept once, however many items and revisions use it."""
         pending = list({steps.sha256: steps for steps in all_steps}.values())
         for start in range(0, len(pending), _ROWS_PER_INSERT):
@@ -125,8 +130,8 @@ class Store:
             )
             contents = {own.sha256: own.to_bytes() for own in batch if own.sha256 not in kept}
             rows = [
-                {"sha256": sha256, "size": len(content), "zstd": self._codec.compress(content, asbytes=True)}
-                for sha256, content in contents.items()
+                {"sha256": digest, "size": len(content), "zstd": self._codec.compress(content, asbytes=True)}
+                for digest, content in contents.items()
             ]
             if rows:
                 self._connection.execute(series.insert(), rows)

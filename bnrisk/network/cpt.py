@@ -17,9 +17,8 @@ def generated_cpt(spec: NetworkSpec, name: str, surface: RateSurface) -> Floats:
     """Probability 1 on the state of the table's rate, read at each combination of the parents' states."""
     node = spec.nodes[name]
     points = np.meshgrid(*(spec.nodes[parent].read_at or [] for parent in node.parents), indexing="ij")
-    rates = surface.rate(
-        {parent: values.ravel() for parent, values in zip(node.parents, points, strict=True)}
-    )
+    conditions = {parent: values.ravel() for parent, values in zip(node.parents, points, strict=True)}
+    rates = surface.rate(conditions) * conditions.get(spec.roles.get("rate_factor", ""), 1)
     states = state_index(surface.in_unit(rates, node.unit), node.edges or [])
     return np.eye(len(node.states))[states].reshape(*points[0].shape, -1)
 

@@ -41,7 +41,19 @@ class Model:
     def input_shape(self) -> tuple[int, ...]:
         return tuple(len(self.spec.nodes[name].states) for name in self.inputs)
 
+    @cached_property
+    def factor_node(self) -> str | None:
+        return self.spec.roles.get("rate_factor")
+
+    @property
+    def factor_edges(self) -> list[float]:
+        return self.spec.nodes[self.factor_node or ""].edges or []
+
     def conditional(self, target: str, given: Sequence[str]) -> Floats:
         if (key := (target, *given)) not in self._conditionals:
             self._conditionals[key] = bulk.conditional(self.spec, self.cpts, target, given)
         return self._conditionals[key]
+
+
+# For an item that is assessed from its measurements alone.
+NO_NETWORK = Model(NetworkSpec.model_construct(name="none", nodes={}), {}, None, {}, "", {})

@@ -78,8 +78,11 @@ class Network:
         soft = evidence.vectors(spec, likelihoods or {}, as_shares=False)
         cpts = dict(self._model.stated_cpts)
         for name in [*observed, *soft]:
-            # An input's default stands only while nothing is said about it.
-            if (own := spec.nodes[name].input) and own.default is not None and spec.nodes[name].prior is None:
+            # An input's default, and a rate factor of 1, stand only while nothing is said about it.
+            own = spec.nodes[name].input
+            if name == spec.roles.get("rate_factor") or (
+                own and own.default is not None and spec.nodes[name].prior is None
+            ):
                 cpts[name] = np.full_like(cpts[name], 1 / len(cpts[name]))
         cpts |= evidence.vectors(spec, shares or {}, as_shares=True)
         hard = {name: np.eye(len(spec.nodes[name].states))[index] for name, index in observed.items()}
@@ -199,7 +202,11 @@ class Network:
             "ranges": [node.state_range(index) for index in range(len(node.states))],
             "weights": node.weights.model_dump() if node.weights else None,
             "cpt": {
-                "origin": credited.origin if credited else "site" if node.prior else "ours",
+                "origin": credited.origin
+                if credited
+                else "site"
+                if node.prior and name != spec.roles.get("rate_factor")
+                else "ours",
                 "source": credited.source if credited else "",
                 "rows": [
                     {

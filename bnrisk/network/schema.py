@@ -10,7 +10,7 @@ from bnrisk.readers.source import as_list
 from bnrisk.readers.validation import Schema
 
 Names = Annotated[list[str], BeforeValidator(as_list)]
-Role = Literal["rate", "condition", "inspections", "consumed_life", "risk_index"]
+Role = Literal["rate", "rate_factor", "condition", "inspections", "consumed_life", "risk_index"]
 Probability = Annotated[float, Field(ge=0, le=1)]
 
 

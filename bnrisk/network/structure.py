@@ -88,6 +88,14 @@ def _check_roles(spec: NetworkSpec, place: Place, problems: Problems) -> None:
             problems.add(
                 where, f"{name} needs `edges` in per cent, no parents and no input to play this role."
             )
+        if role == "rate_factor" and (
+            node.parents or node.input or node.edges is None or 1 not in (node.read_at or [])
+        ):
+            problems.add(
+                where,
+                f"{name} needs `edges`, a `read_at` that includes 1, "
+                "no parents and no input to play this role.",
+            )
         if role in ("consumed_life", "risk_index") and node.weights is None:
             problems.add(where, f"{name} needs `weights` to play this role.")
         elif role == "risk_index" and node.weights and min(node.weights.values.values(), default=1) <= 0:
@@ -106,7 +114,10 @@ def _check_rate_table(spec: NetworkSpec, place: Place, problems: Problems) -> No
     if (name := spec.roles.get("rate")) not in spec.nodes or name is None:
         problems.add(place("rate_table"), "a rate table needs a node under `roles.rate`.")
     elif spec.is_generated(name):
-        if set(spec.nodes[name].parents) != set(used) or spec.nodes[name].edges is None:
+        if (
+            set(spec.nodes[name].parents) - {spec.roles.get("rate_factor")} != set(used)
+            or spec.nodes[name].edges is None
+        ):
             problems.add(
                 place("nodes", name),
                 f"{name} needs `edges`, and the rate table's nodes as parents: {listing(used)}.",

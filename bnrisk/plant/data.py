@@ -1,15 +1,18 @@
 """Reads a plant's data files, and finds each item's evidence in them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from bnrisk.errors import Problems, closest, hint, listing
 from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Record, Trace
+from bnrisk.network.model import NO_NETWORK
 from bnrisk.periods import Quarter
 from bnrisk.plant.item import Item
 from bnrisk.plant.load import Plant
+from bnrisk.plant.wall_data import WallData
 from bnrisk.readers.crudes import Assays, read_assays
 from bnrisk.readers.feed import Feed, read_feed
 from bnrisk.readers.historian import Channel, Historian, read_historian
@@ -30,14 +33,18 @@ class PlantData:
     def __init__(self, plant: Plant, *, exports_may_be_gone: bool) -> None:
         self.plant, self.warnings = plant, list[str]()
         self.historian, self.feed, self.assays, self.log = Historian(), Feed(), Assays(), InspectionLog()
-        self.missing_tags = Problems()
+        self.missing_tags, self._may_be_gone = Problems(), exports_may_be_gone
         self._records: dict[object, Record] = {}
         self._feed_is_whole = self._read(exports_may_be_gone)
+        self.walls = WallData(plant)
+        plant.items = [self._settled(item) for item in plant.items]
         self.records = {item.id: self._item_records(item) for item in plant.items}
         self._inspection_files = {file.file: file.sha256 for file in self.log.files}
-        self.warnings += [
-            warning for file in self.files for warning in file.warnings
-        ] + self.historian.warnings
+        self.warnings += (
+            [warning for file in self.files for warning in file.warnings]
+            + self.historian.warnings
+            + self.walls.warnings
+        )
         self._log_keys = match_ids(self.log.by_item, (item.id for item in plant.items))
         self._inspections = {item: self.log.by_item[key] for key, item in self._log_keys.items()}
         self._check_log()
@@ -52,22 +59,49 @@ class PlantData:
             *self.feed.files,
             *self.assays.files,
             *self.log.files,
+            *self.walls.files,
         ]
 
     @property
     def span(self) -> tuple[int, int] | None:
-        """The first and last process reading; for a plant with no process data, those of the feed."""
+        """The first and last process reading; with no process data, the feed's, or the last
+        survey's quarter.
+        """
         if "process" in self.plant.sources:
             return self.historian.span
         times = [int(time) for own in self.feed.readings.values() for time in own.times]
-        return (min(times), max(times)) if times else None
+        if not any(item.has_network for item in self.plant.items) or not times:
+            last = max((own.days[-1] for own in self.walls.by_item.values() if own.days), default=None)
+            start, end = Quarter.of(last).bounds(self.plant.rules.zone) if last else (0, 0)
+            return (start, end - 1) if last else None
+        return min(times), max(times)
+
+    def _settled(self, item: Item) -> Item:
+        """An item with measurements and no tags goes by them alone, unless it has a source for
+        every input.
+        """
+        is_measured = item.id in self.walls.by_item
+        if not item.has_network and not is_measured and not self._may_be_gone:
+            self.plant.problems.add(
+                item.place,
+                f"{item.id} has no measurements. Add some, "
+                "or give it a material of the rate table and `tags`.",
+            )
+        sourced = {*item.design, *(name for _, name in self.feed.readings)}
+        if (
+            is_measured
+            and not item.tags
+            and any(own.name not in sourced and own.default is None for own in item.model.inputs.values())
+        ):
+            return replace(item, model=NO_NETWORK, design={})
+        return item
 
     def _read(self, exports_may_be_gone: bool) -> bool:
         """Read every file, and say whether the feed is all there to be checked against."""
         plant, problems = self.plant, self.plant.problems
         sources, zone = plant.sources, plant.rules.zone
         for role, place, pattern in plant.unmatched:
-            if exports_may_be_gone and role in ("process", "feed", "inspections"):
+            if exports_may_be_gone and role not in ("crudes", "items"):
                 self.warnings.append(f"{place}: no file matches '{pattern}'.")
             else:
                 problems.add(place, f"no file matches '{pattern}'. Paths start from the plant file's folder.")
@@ -82,10 +116,6 @@ class PlantData:
             self._process_is_whole = True
         with problems.gathering():
             self.log = read_inspections(sources.get("inspections", []), zone)
-        if sources.get("thickness"):
-            self.warnings.append(
-                "`data.thickness` is not read: this version assesses items from process data alone."
-            )
         with problems.gathering():
             if plant.quantities:
                 self.assays = read_assays(sources.get("crudes", []), plant.quantities)

@@ -5,8 +5,11 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from bnrisk.network.model import Model
+from bnrisk.network.model import NO_NETWORK, Model
+from bnrisk.plain import plain
 from bnrisk.risk.matrix import Consequence
+from bnrisk.risk.thinning import Strength
+from bnrisk.wall.tracks import WallSpec
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +29,22 @@ class Item:
     consequence: Consequence | None
     in_service: date | None
     allowance_mm: float | None
+    wall: WallSpec
+    strength: Strength | None
     place: str
     # Some tag or design value was refused, so a missing source has already been explained.
     lost_inputs: bool = False
+
+    @property
+    def has_network(self) -> bool:
+        return self.model is not NO_NETWORK
+
+    @cached_property
+    def wall_record(self) -> dict[str, Any]:
+        return {
+            **plain(self.wall),
+            "api581": self.strength.model_dump(exclude_defaults=True) if self.strength else None,
+        }
 
     @cached_property
     def record(self) -> dict[str, Any]:

@@ -1,22 +1,27 @@
 """Turns what was typed for each item into an Item, and reports all that is wrong with it."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from bnrisk.errors import Problems, closest, hint, listing
+from bnrisk.errors import InputError, Problems, closest, hint, listing
 from bnrisk.network.definition import Definition
-from bnrisk.network.model import Model
+from bnrisk.network.model import NO_NETWORK, Model
 from bnrisk.plant.item import Item
 from bnrisk.plant.schema import ItemSpec
 from bnrisk.readers.names import field_named, id_key
 from bnrisk.readers.number_text import parse_measure
 from bnrisk.readers.readings import Quantity
 from bnrisk.readers.validation import Place, validate
-from bnrisk.risk.matrix import Consequence, RiskMatrix
+from bnrisk.risk.account import Rules
+from bnrisk.risk.matrix import Consequence
+from bnrisk.risk.thinning import Strength
+from bnrisk.wall.screening import Assumed
+from bnrisk.wall.tracks import WallSpec
 
 _Value = TypeVar("_Value")
-_MERGED_WITH_DEFAULTS = ("tags", "design", "options", "weights")
+_MERGED_WITH_DEFAULTS = ("tags", "design", "options", "weights", "api581")
 
 
 def without_blanks(typed: Any) -> Any:
@@ -39,9 +44,10 @@ def possible_measure(typed: str, quantity: Quantity) -> float:
 
 class ItemBuilder:
     def __init__(
-        self, folder: Path, defaults: Mapping[str, Any], matrix: RiskMatrix, problems: Problems
+        self, folder: Path, defaults: Mapping[str, Any], rules: Rules, has_walls: bool, problems: Problems
     ) -> None:
-        self.folder, self.defaults, self.matrix, self.problems = folder, defaults, matrix, problems
+        self.folder, self.defaults, self.rules, self.problems = folder, defaults, rules, problems
+        self.has_walls = has_walls
         self.quantities: dict[str, Quantity] = {}
         self._definitions: dict[str, Definition | None] = {}
         self._places: dict[str, str] = {}
@@ -78,14 +84,24 @@ class ItemBuilder:
                 place("remaining_days"),
                 f"{spec.remaining_days:g} is more than the reference life of {reference:g} days.",
             )
-        if (definition := self._definition(spec, place)) is None:
+        strength = (
+            validate(Strength, without_blanks(spec.api581), partial(place, "api581"), self.problems)
+            if spec.api581
+            else None
+        )
+        if (model := self._model(spec, place)) is None:
             return None
-        quantities = definition.spec.quantities()
+        quantities = model.quantities
         self.quantities = quantities | self.quantities
-        tags = self._by_input(spec.tags, quantities, lambda tag, _: tag, lambda key: place("tags", key))
-        design = self._by_input(spec.design, quantities, possible_measure, lambda key: place("design", key))
-        if (model := self._model(definition, spec, place)) is None:
-            return None
+        tags: dict[str, str] = {}
+        design: dict[str, float] = {}
+        if quantities:
+            tags = self._by_input(spec.tags, quantities, lambda tag, _: tag, lambda key: place("tags", key))
+            design = self._by_input(
+                spec.design, quantities, possible_measure, lambda key: place("design", key)
+            )
+        assumed = Assumed(spec.required_mm, spec.nominal_mm, spec.in_service, spec.piping_class)
+        gauge_error = spec.gauge_error_mm or self.rules.codes.gauge_error_mm
         return Item(
             id=spec.id,
             description=spec.description,
@@ -101,6 +117,8 @@ class ItemBuilder:
             consequence=consequence,
             in_service=spec.in_service,
             allowance_mm=allowance,
+            wall=WallSpec(assumed, gauge_error, self.rules.settings.nominal_error, spec.tubes),
+            strength=strength,
             place=place(),
             lost_inputs=len(tags) + len(design) < sum(map(bool, [*spec.tags.values(), *spec.design.values()]))
             or any(merged.get(key) and not getattr(spec, key) for key in ("tags", "design")),
@@ -125,8 +143,18 @@ class ItemBuilder:
                     self._definitions[key] = definition
         return self._definitions[key]
 
-    def _model(self, definition: Definition, spec: ItemSpec, place: Place) -> Model | None:
+    def _model(self, spec: ItemSpec, place: Place) -> Model | None:
+        if spec.network == NO_NETWORK.spec.name:
+            return NO_NETWORK
+        if (definition := self._definition(spec, place)) is None:
+            return None
         choices = ({"material": spec.material} if spec.material else {}) | spec.options
+        if self.has_walls and not (spec.tags or spec.design):
+            # With no process data named it may be a tank or a brass bundle, which no rate table knows.
+            try:
+                return definition.model(choices, place("material"))
+            except InputError:
+                return NO_NETWORK
         with self.problems.gathering():
             return definition.model(choices, place("material"))
         # Any material will do for checking the item's tags and streams.
@@ -156,7 +184,7 @@ class ItemBuilder:
 
     def _consequence(self, spec: ItemSpec, place: Place) -> Consequence | None:
         try:
-            return self.matrix.consequence(spec.consequence) if spec.consequence else None
+            return self.rules.matrix.consequence(spec.consequence) if spec.consequence else None
         except ValueError as error:
             self.problems.add(place("consequence"), str(error))
             return None

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from bnrisk.files import StrPath, content_hash, shipped
 from bnrisk.plant.item import Item, Window
 from bnrisk.plant.items import ItemBuilder, without_blanks
 from bnrisk.plant.register import read_register
-from bnrisk.plant.schema import ROLES, DataEntry, ItemDefaults, PlantSpec
+from bnrisk.plant.schema import ROLES, WALL_ROLES, DataEntry, ItemDefaults, PlantSpec
 from bnrisk.plant.windows import build_windows
 from bnrisk.readers.readings import Quantity
 from bnrisk.readers.source import FileSummary, ReadOptions, Source, as_list, find_sources
@@ -24,6 +25,7 @@ from bnrisk.readers.yaml_file import Document, read_yaml
 from bnrisk.risk.account import Rules
 from bnrisk.risk.matrix import RiskMatrix
 from bnrisk.settings import Settings, shipped_defaults
+from bnrisk.wall.codes import Codes, shipped_codes
 
 PlantInput = StrPath | Mapping[str, Any]
 DataInput = Mapping[str, Any]
@@ -39,6 +41,7 @@ class Plant:
     rules: Rules
     document: Document
     problems: Problems
+    turnaround: date | None
     items: list[Item] = field(default_factory=list)
     windows: list[Window] = field(default_factory=list)
     quantities: dict[str, Quantity] = field(default_factory=dict)
@@ -55,7 +58,9 @@ class Plant:
     @property
     def rules_hash(self) -> str:
         matrix = self.rules.matrix.model_dump(exclude={"levels"})
-        return content_hash([self.rules.settings.model_dump(), matrix, self.rules.zone.key])
+        return content_hash(
+            [self.rules.settings.model_dump(), matrix, self.rules.zone.key, self.rules.codes.model_dump()]
+        )
 
 
 def load_plant(plant: PlantInput, data: DataInput | None = None) -> Plant:
@@ -73,8 +78,12 @@ def load_plant(plant: PlantInput, data: DataInput | None = None) -> Plant:
         _settings(spec, document, problems),
         _matrix(spec, document, folder, problems),
         ZoneInfo(spec.timezone),
+        validate(Codes, shipped_codes() | spec.codes, partial(document.place, "codes"), problems)
+        or Codes(**shipped_codes()),
     )
-    loaded = Plant(spec.name or Path(document.name).stem, spec.id, folder, rules, document, problems)
+    loaded = Plant(
+        spec.name or Path(document.name).stem, spec.id, folder, rules, document, problems, spec.turnaround
+    )
     for role in (data or {}).keys() - set(ROLES):
         problems.add("data", f"unknown key '{role}'. {hint(role, ROLES)}")
     for role in ROLES:
@@ -84,7 +93,9 @@ def load_plant(plant: PlantInput, data: DataInput | None = None) -> Plant:
             loaded.sources[role] = _sources(
                 loaded, role, entry, folder, partial(document.place, "data", role)
             )
-    builder = ItemBuilder(folder, _defaults(spec, document, problems), rules.matrix, problems)
+    builder = ItemBuilder(
+        folder, _defaults(spec, document, problems), rules, bool(loaded.sources.keys() & WALL_ROLES), problems
+    )
     earlier = len(problems)
     with problems.gathering():
         loaded.items += filter(

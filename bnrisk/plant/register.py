@@ -16,19 +16,28 @@ from bnrisk.readers.source import FileSummary, Source
 from bnrisk.readers.table import Fields, cell_place, open_tables
 from bnrisk.readers.validation import Place
 
-_GROUPS = {"tag": "tags", "tags": "tags", "design": "design", "option": "options", "options": "options"}
+_GROUPS = {
+    "tag": "tags",
+    "tags": "tags",
+    "design": "design",
+    "option": "options",
+    "options": "options",
+    "api581": "api581",
+}
 _USUAL_INPUTS = ("sulphur", "tan", "temperature", "velocity", "h2s")
 _GROUP_WORD = "|".join(_GROUPS)
 _DATES = ("remaining_as_of", "in_service")
 _PLAIN = [
-    name for name in ItemSpec.model_fields if name not in ("id", "tags", "design", "options", "weights")
+    name
+    for name in ItemSpec.model_fields
+    if name not in ("id", "tags", "design", "options", "weights", "api581")
 ]
 _NUMBERS = [name for name in _PLAIN if name.endswith(("_days", "_mm", "_per_year"))] + ["consequence"]
 
 
 def _grouped(header: str) -> str | None:
     """`tags.temperature` from "Temperature tag", `design.sulphur` from "Design sulphur (wt%)", and so on."""
-    name = split_unit(header)[0].casefold()
+    name = header.casefold() if header.casefold().startswith("api581.") else split_unit(header)[0].casefold()
     match = re.fullmatch(rf"(?P<group>{_GROUP_WORD})[ ._:-]+(?P<key>.+)", name)
     match = match or re.fullmatch(rf"(?P<key>.+?)[ ._:-]+(?P<group>{_GROUP_WORD})", name)
     if not match:
@@ -37,7 +46,7 @@ def _grouped(header: str) -> str | None:
     is_input = (
         field_named(match["key"], _USUAL_INPUTS)
         or name.startswith(f"{match['group']}.")
-        or match["group"].startswith("option")
+        or match["group"].startswith(("option", "api581"))
     )
     return f"{_GROUPS[match['group']]}.{match['key']}" if is_input else None
 
@@ -74,6 +83,8 @@ def read_register(
 
 
 def _cells(field: str, column: Column) -> list[str]:
+    if field.startswith("api581."):
+        return number_texts(column, None)
     if field not in _NUMBERS and not field.startswith("design."):
         return column.texts()
     # A consequence in millions, or a probability in per cent, must not pass for a plain one.

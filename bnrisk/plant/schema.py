@@ -7,12 +7,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
+from bnrisk.readers import surveys
 from bnrisk.readers.date_order import parse_day
 from bnrisk.readers.number_text import parse_measure
 from bnrisk.readers.source import ReadOptions, ZoneName
 from bnrisk.readers.validation import Schema
 
-ROLES = ("process", "feed", "crudes", "inspections", "thickness")
+ROLES = ("process", "feed", "crudes", "inspections", "thickness", "tubes", "tank_bottoms")
+WALL_ROLES = ROLES[-3:]
 
 
 def _probability(typed: object) -> float:
@@ -53,6 +55,10 @@ class ItemDefaults(Schema):
     nominal_mm: Length | None = None
     required_mm: Length | None = None
     corrosion_allowance_mm: Length | None = None
+    gauge_error_mm: Length | None = None
+    piping_class: Annotated[str, BeforeValidator(surveys.piping_class)] = ""
+    tubes: Annotated[int, Field(gt=1)] | None = None
+    api581: dict[str, Any] = {}
 
 
 class ItemSpec(ItemDefaults):
@@ -77,6 +83,8 @@ class DataSpec(Schema):
     crudes: Any = None
     inspections: Any = None
     thickness: Any = None
+    tubes: Any = None
+    tank_bottoms: Any = None
 
 
 class PlantSpec(Schema):
@@ -88,6 +96,8 @@ class PlantSpec(Schema):
     data: DataSpec = Field(default_factory=DataSpec)
     defaults: dict[str, Any] = {}
     settings: dict[str, Any] = {}
+    codes: dict[str, Any] = {}
+    turnaround: Day | None = None
     matrix: Any = None
     items: Any = None
     iows: list[Any] = []

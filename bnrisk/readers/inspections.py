@@ -15,6 +15,19 @@ from bnrisk.readers.table import Fields, Table, open_tables
 from bnrisk.readers.times import Times
 from bnrisk.risk.inspections import Inspection
 
+_GRADES = {
+    "a": "A",
+    "highly": "A",
+    "b": "B",
+    "usually": "B",
+    "c": "C",
+    "fairly": "C",
+    "d": "D",
+    "poorly": "D",
+    "e": "",
+    "in": "",
+    "": "",
+}
 _MOST_YEARS_EARLY = 5
 _FIELDS = Fields([["item", "tag"], ["due"], ["done"]], ["effectiveness", "quality"])
 
@@ -63,7 +76,7 @@ def _rows(
     items = table.columns["item" if "item" in table.columns else "tag"]
     names, due_texts, done_texts = items.texts(), due.column.texts(), done.column.texts()
     rows: dict[tuple[str, int | None], list[Inspection]] = defaultdict(list)
-    problems, statuses = Problems(), table.texts("quality")
+    problems, statuses, grades = Problems(), table.texts("quality"), table.texts("effectiveness")
     for row in np.flatnonzero(table.data_rows() | due.known | done.known).tolist():
         # A merged cell is stored in its first row only.
         names[row] = names[row] or (names[row - 1] if row and due.known[row - 1] else "")
@@ -86,9 +99,15 @@ def _rows(
             )
             problems.add(due.column.place(row), cause)
         else:
-            inspection = Inspection(
-                *(int(times.instants[row]) if times.known[row] else None for times in (due, done))
+            due_at, done_at = (
+                int(times.instants[row]) if times.known[row] else None for times in (due, done)
             )
+            grade = _GRADES.get(name_key(grades[row]).removesuffix("effective"))
+            if grade is None:
+                table.summary.warn(
+                    f"'{grades[row]}' is not an effectiveness from A to E, and earns no credit."
+                )
+            inspection = Inspection(due_at, done_at, grade or "")
             rows[id_key(names[row]), inspection.due].append(inspection)
             places.setdefault(id_key(names[row]), (names[row], items.place(row)))
     problems.raise_any()

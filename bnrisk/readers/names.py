@@ -70,6 +70,7 @@ def split_unit(header: str, *, is_tag: bool = False) -> tuple[str, str | None]:
     >>> split_unit("sulphur_wt_pct"), split_unit("TI-8 [°F]"), split_unit("TI_8_F", is_tag=True)
     (('sulphur', 'wt_pct'), ('TI-8', '°F'), ('TI_8_F', None))
     """
+    header = header.replace("（", "(").replace("）", ")")
     header = header.strip() if is_tag else _REFERENCE_TEMPERATURE.sub("", header).strip()
     if bracketed := _BRACKETS.fullmatch(header):
         name, remark = bracketed[1], bracketed[2].strip()

@@ -5,34 +5,37 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from itertools import accumulate
 from typing import Literal
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from bnrisk.errors import InputError, Problems, hint, listing, refuse
+from bnrisk.errors import InputError, Problems, hint, refuse
 from bnrisk.periods import local_time
 from bnrisk.readers.containers import open_sheets
 from bnrisk.readers.date_order import day_number, decide_order
-from bnrisk.readers.date_text import Stamp, parse_stamp
-from bnrisk.readers.grid import Column, Grid
-from bnrisk.readers.names import field_named, id_key, name_key, split_unit, words
-from bnrisk.readers.number_text import looks_numeric
+from bnrisk.readers.grid import Column
+from bnrisk.readers.names import id_key, name_key, words
 from bnrisk.readers.numbers import in_unit, parse_numbers, stated_unit
 from bnrisk.readers.source import FileSummary, Source
-from bnrisk.readers.table import Fields, Table, find_table, unit_set_for
-from bnrisk.units import UnitError, symbol
+from bnrisk.readers.survey_layout import (
+    ALARMING,
+    AT_POSITION,
+    ON_DATE,
+    POSITION,
+    YEAR,
+    Measure,
+    find_survey,
+    header_date,
+    value_fields,
+)
+from bnrisk.readers.table import Table
+from bnrisk.units import UnitError, can_convert, convert, symbol
 
 Event = Literal["", "replaced", "nominal", "plugged"]
-Measure = Literal["thickness", "loss"]
 
 _EVENTS: tuple[Event, ...] = ("replaced", "nominal", "plugged")
-_POSITION = re.compile(
-    r"(?i)(1[0-2]|0?[1-9])(:00(:00)?| ?o.?clock| ?h)?|(0|45|90|135|180|225|270|315) ?(°|deg)"
-    r"|[nesw]|north|east|south|west|top|bottom|left|right"
-)
-_YEAR = re.compile(r"(19|20)\d\d")
-_ON_DATE, _AT_POSITION = "survey of ", "position "
 
 
 @dataclass(frozen=True)
@@ -67,45 +70,6 @@ class Survey:
         return [warning for file in self.files for warning in file.warnings]
 
 
-def _header_date(header: str) -> Stamp | None:
-    name = split_unit(header, is_tag=True)[0]
-    words_before = re.match(r"[^\d]*[ _]", name)
-    if words_before and field_named(words_before[0], ["thickness"]):
-        name = name[words_before.end() :]
-    return parse_stamp(f"{name}-01-01" if _YEAR.fullmatch(name) else name)
-
-
-def _reading_column(header: str) -> str | None:
-    if _header_date(header):
-        return _ON_DATE + header
-    name = header if _POSITION.fullmatch(header) else split_unit(header, is_tag=True)[0]
-    return _AT_POSITION + name if _POSITION.fullmatch(name) else None
-
-
-_FIELDS = Fields(
-    [],
-    [
-        "item",
-        "tag",
-        "cml",
-        "position",
-        "time",
-        "thickness",
-        "wall",
-        "loss",
-        "unit",
-        "event",
-        "nominal_mm",
-        "required_mm",
-        "in_service",
-        "piping_class",
-        "stratum",
-        "tubes",
-    ],
-    _reading_column,
-)
-
-
 def read_survey(sources: Sequence[Source], unit: str | None = None, bare: Measure = "thickness") -> Survey:
     """Lengths come out in `unit`, or else in the first that a file states.
 
@@ -114,9 +78,12 @@ def read_survey(sources: Sequence[Source], unit: str | None = None, bare: Measur
     survey, problems = Survey(unit), Problems()
     for source in sources:
         with problems.gathering():
-            for table in open_sheets(source, "thickness", lambda grid: _find_table(grid, bare)):
+            tables = open_sheets(source, "thickness", lambda grid: find_survey(grid, bare))
+            for table in tables:
                 survey.files.append(table.summary)
-                survey.readings += _Sheet(table, survey).readings()
+                survey.readings += _Sheet(table, survey).readings(
+                    str(table.summary.sheet) if len(tables) > 1 else ""
+                )
     problems.raise_any()
     # Ids that differ only in case or spacing are one, under the first spelling.
     spellings: dict[str, str] = {}
@@ -127,51 +94,11 @@ def read_survey(sources: Sequence[Source], unit: str | None = None, bare: Measur
     return survey
 
 
-def _value_fields(table: Table) -> list[str]:
-    spread = [name for name in table.columns if name.startswith((_ON_DATE, _AT_POSITION))]
-    return next(([name] for name in ("thickness", "loss") if name in table.columns), spread)
-
-
-def _find_table(grid: Grid, bare: Measure) -> Table:
-    used = [index for index in range(len(grid.cells)) if any(looks_numeric(row[index]) for row in grid.head)]
-    first = next((at for at, row in enumerate(grid.head) if used and looks_numeric(row[used[0]])), 0)
-    if len(used) == 1 and all(sum(map(bool, row)) <= 1 for row in grid.head[first:]):
-        header = next((row[used[0]] for row in reversed(grid.head[:first]) if row[used[0]]), "")
-        column = grid.column(
-            used[0], first, header, unit_set_for(grid, header, bare) or split_unit(header)[1]
-        )
-        grid.summary.columns = {column.label: (measure := field_named(header, ["thickness", "loss"]) or bare)}
-        grid.summary.first_data_row = first + 1
-        return Table(grid, {measure: column}, [])
-    if (
-        len(used) > 1
-        and not grid.options.columns
-        and all(looks_numeric(cell) for row in grid.head for cell in row if cell)
-    ):
-        raise refuse(
-            grid.summary.name,
-            "has several numbers on a line and no header. Put one on each line, or name the columns.",
-        )
-    table = find_table(grid, _FIELDS)
-    # "Wall" is the reading, unless something else is; then it is the wall as built.
-    if wall := table.columns.pop("wall", None):
-        meant = "nominal_mm" if _value_fields(table) else "thickness"
-        grid.summary.columns[table.columns.setdefault(meant, wall).label] = meant
-    if not _value_fields(table):
-        raise refuse(
-            grid.summary.name,
-            "has no column of readings. Its columns are: "
-            f"{listing(own.header for own in [*table.columns.values(), *table.others] if own.header)}. "
-            "Head one `thickness`, or set `columns: {thickness: ITS HEADER}`.",
-        )
-    return table
-
-
 class _Sheet:
     def __init__(self, table: Table, survey: Survey) -> None:
         self.table, self.survey, self.problems = table, survey, Problems()
-        self.fields = _value_fields(table)
-        self.is_data = table.data_rows()
+        self.fields = value_fields(table)
+        self.is_data = table.data_rows(self.fields)
         self.row_units = table.texts("unit")
         first = table.columns[self.fields[0]]
         self.unit = next(filter(None, (self._stated(table.columns[name]) for name in self.fields)), None)
@@ -194,7 +121,7 @@ class _Sheet:
         # In `nominal_mm` the unit is part of the name, and in `3°` it is not a unit at all.
         return (
             None
-            if _POSITION.fullmatch(column.header) and column.unit in ("°", "deg", "h")
+            if POSITION.fullmatch(column.header) and column.unit in ("°", "deg", "h")
             else stated_unit(column, column.unit, "the default unit")
         )
 
@@ -206,7 +133,7 @@ class _Sheet:
         for row, text in zip(numbers.text_rows.tolist(), numbers.texts, strict=True):
             is_note = (
                 len(self.table.columns) + len(self.table.others) == 1
-                and not re.search(r"\d", text)
+                and not ALARMING.search(text)
                 and np.isnan(numbers.values[row:]).all()
             )
             if (
@@ -220,9 +147,15 @@ class _Sheet:
         if name == "loss" and self.survey.is_percent:
             return list(numbers.values.tolist())
         unit = self._stated(column) or self.unit
-        self.survey.unit = self.survey.unit or (
-            unit and symbol(unit, "mm") if name != "loss" and self.survey.is_percent else None
-        )
+        if unit and can_convert(unit, "mm") and not self.survey.unit:
+            # Only a loss in per cent leaves the readings' own unit open.
+            if not self.survey.is_percent and convert(1.0, unit, "mm") != 1:
+                raise refuse(
+                    column.place(),
+                    f"is in {unit}, but the readings state no unit. Put theirs in their header, "
+                    "or give --unit.",
+                )
+            self.survey.unit = symbol(unit, "mm")
         values = in_unit(numbers, unit, self.survey.unit, column.place())
         for own in set(np.array(self.row_units)[self.is_data]) - {""} if not self._stated(column) else ():
             values = np.where(
@@ -246,14 +179,14 @@ class _Sheet:
         for name in [name for name in ("time", "in_service") if name in table.columns]:
             texts = table.texts(name)
             if all(
-                _YEAR.fullmatch(text) or not text
+                YEAR.fullmatch(text) or not text
                 for text, kept in zip(texts, self.is_data, strict=True)
                 if kept
             ):
                 table.summary.notes.append(
                     f"A year alone in {table.columns[name].label} is read as 1 January."
                 )
-                days[name] = [date(int(text), 1, 1) if _YEAR.fullmatch(text) else None for text in texts]
+                days[name] = [date(int(text), 1, 1) if YEAR.fullmatch(text) else None for text in texts]
         fields = [name for name in ("time", "in_service") if name in table.columns and name not in days]
         zone = ZoneInfo(table.grid.options.timezone or "UTC")
         for name, times in zip(fields, table.times(fields, zone) if fields else [], strict=True):
@@ -269,8 +202,8 @@ class _Sheet:
         return days
 
     def _header_days(self) -> dict[str, date]:
-        columns = {name: self.table.columns[name] for name in self.fields if name.startswith(_ON_DATE)}
-        stamps = {name: stamp for name, column in columns.items() if (stamp := _header_date(column.header))}
+        columns = {name: self.table.columns[name] for name in self.fields if name.startswith(ON_DATE)}
+        stamps = {name: stamp for name, column in columns.items() if (stamp := header_date(column.header))}
         open_names = [name for name, stamp in stamps.items() if stamp.is_open]
         order = self.table.grid.options.date_order
         if open_names and order is None:
@@ -296,14 +229,38 @@ class _Sheet:
             )
         return ""
 
-    def readings(self) -> list[WallReading]:
+    def _piping_class(self, text: str, row: int) -> str:
+        try:
+            return piping_class(text)
+        except ValueError as error:
+            self.problems.add(self.table.columns["piping_class"].place(row), str(error))
+            return ""
+
+    def _names(self, days: list[date | None]) -> list[str]:
+        """Each row's location.
+
+        Where one name stands for several parts on a day, the part is put before it.
+        """
+        table = self.table
+        cmls, parts, items = (
+            table.texts("cml"),
+            table.texts("part"),
+            table.texts("item" if "item" in table.columns else "tag"),
+        )
+        rows = [own for own in zip(items, cmls, days, parts, strict=True) if own[1]]
+        if len(set(rows)) == len({own[:3] for own in rows}):
+            return cmls
+        filled: Iterator[str] = accumulate(parts, lambda above, part: part or above)
+        return [cml and f"{part} {cml}".strip() for part, cml in zip(filled, cmls, strict=True)]
+
+    def readings(self, default_item: str) -> list[WallReading]:
         self.table.refuse_misspelt(self.problems, ["required_mm"])
-        found = list(self._each_reading())
+        found = list(self._each_reading(default_item))
         if self.problems:
             raise InputError(*self.problems)
         return found
 
-    def _each_reading(self) -> Iterator[WallReading]:
+    def _each_reading(self, default_item: str) -> Iterator[WallReading]:
         table = self.table
         values = {name: self._lengths(name) for name in self.fields}
         nominals, required = self._lengths("nominal_mm"), self._lengths("required_mm")
@@ -314,31 +271,29 @@ class _Sheet:
         )
         days, header_days = self._days(), self._header_days()
         items = table.texts("item" if "item" in table.columns else "tag")
-        cmls, positions, events, strata, classes = map(
-            table.texts, ("cml", "position", "event", "stratum", "piping_class")
+        positions, events, strata, classes = map(
+            table.texts, ("position", "event", "stratum", "piping_class")
         )
+        cmls = self._names(days.get("time") or [None] * len(table))
         texts = {name: table.texts(name) for name in self.fields}
-        item, cml, stratum, day = "", "", "", None
+        item, cml, stratum, day = default_item, "", "", None
         for row in np.flatnonzero(self.is_data).tolist():
             event = self._event(events[row], row)
-            # Merged cells are stored in their first row only.
-            cml = cmls[row] or ("" if event or items[row] not in ("", item) else cml)
+            # Merged cells are stored in their first row only. An event that names only the item is for
+            # all of it.
+            is_for_all = (
+                event and (items[row] or not any(items)) and not any(texts[name][row] for name in self.fields)
+            )
+            cml = cmls[row] or ("" if is_for_all or items[row] not in ("", item) else cml)
             item, stratum = items[row] or item, strata[row] or stratum
-            if (
-                "time" in days
-                and (
-                    day := days["time"][row]
-                    or (day if not items[row] and not event and "item" in table.columns else None)
-                )
-                is None
-            ):
-                if not table.columns["time"].text(row):
-                    self.problems.add(table.columns["time"].place(row), "the date is missing.")
-                continue
+            if "time" in days:
+                is_merged = not (items[row] or event) and (any(items) or not cmls[row])
+                if (day := days["time"][row] or (day if is_merged else None)) is None:
+                    if not table.columns["time"].text(row):
+                        self.problems.add(table.columns["time"].place(row), "the date is missing.")
+                    continue
             for name in self.fields:
-                position = (
-                    name.removeprefix(_AT_POSITION) if name.startswith(_AT_POSITION) else positions[row]
-                )
+                position = name.removeprefix(AT_POSITION) if name.startswith(AT_POSITION) else positions[row]
                 is_plugged = name_key(texts[name][row]) in words("plugged")
                 if texts[name][row] or event or len(self.fields) == 1:
                     yield WallReading(
@@ -351,7 +306,7 @@ class _Sheet:
                         _known(nominals[row]),
                         _known(required[row]),
                         days["in_service"][row] if "in_service" in days else None,
-                        classes[row],
+                        self._piping_class(classes[row], row),
                         stratum,
                         _known(tubes[row]),
                     )
@@ -360,6 +315,18 @@ class _Sheet:
                     table.columns["event"].place(row),
                     "with dates as columns, an event has no date. Use a row per reading.",
                 )
+
+
+def piping_class(typed: object) -> str:
+    """
+    >>> piping_class("Class-1"), piping_class("II"), piping_class(None)
+    ('1', '2', '')
+    """
+    key = re.sub(r"^(class|cl)\W*|\.0$", "", str(typed or "").strip().casefold())
+    number = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}.get(key, key)
+    if number not in ("", "1", "2", "3", "4"):
+        raise ValueError(f"'{typed}' is not a piping class from 1 to 4.")
+    return number
 
 
 def _known(value: float) -> float | None:

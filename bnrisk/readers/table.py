@@ -105,8 +105,11 @@ class Table:
             self.summary.warn(f"{label}: {doubt}")
         return doubt
 
-    def data_rows(self) -> Bools:
-        """The rows that are not blank, a repeated header, a comment, a total or a note of a single cell."""
+    def data_rows(self, readings: Sequence[str] = ()) -> Bools:
+        """The rows that are not blank, a repeated header, a comment, a total or a note of a single cell.
+
+        A number alone under one of the `readings` is data.
+        """
         columns = [*self.columns.values(), *self.others]
         filled = sum(column.filled().astype(int) for column in columns)
         first = min(columns, key=lambda column: (not column.header, column.index))
@@ -124,7 +127,10 @@ class Table:
         is_header = np.logical_and.reduce(
             [[text == column.header for text in column.texts()] for column in self.columns.values()]
         )
-        is_data = (filled >= min(2, len(columns))) & ~is_comment & ~is_header
+        is_data = np.asarray(filled >= min(2, len(columns)))
+        for field in readings if not is_data.all() else ():
+            is_data |= np.array([looks_numeric(text) for text in self.texts(field)], dtype=bool)
+        is_data &= ~is_comment & ~is_header
         note_skipped(columns, ~is_data & (filled > 0) & ~is_header)
         self.summary.rows = int(np.count_nonzero(is_data))
         return np.asarray(is_data, dtype=bool)
@@ -278,6 +284,7 @@ def find_table(grid: Grid, fields: Fields) -> Table:
     grid.summary.columns = {column.label: field for field, column in table.columns.items()}
     grid.summary.columns |= {clock.label: "time of day"} if clock else {}
     grid.summary.units = {column.label: column.unit for column in table.columns.values() if column.unit}
+    others += [own for field, columns in found.items() for own in columns if own is not table.columns[field]]
     table.misspelt = {
         column: meant
         for column in others

@@ -1,5 +1,6 @@
 """A tank farm's bottom inspections, one per row."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from bnrisk.errors import Problems
 from bnrisk.readers.grid import Column
 from bnrisk.readers.names import name_key, words
+from bnrisk.readers.number_text import looks_numeric
 from bnrisk.readers.numbers import number_texts, stated_unit
 from bnrisk.readers.source import FileSummary, Source
 from bnrisk.readers.table import Fields, cell_place, open_tables
@@ -28,6 +30,13 @@ def read_tanks(
         files.append(table.summary)
         # A misspelt depth would otherwise count as no corrosion.
         table.refuse_misspelt(problems)
+        for column in table.others:
+            if (
+                column.header
+                and any(map(looks_numeric, column.texts()))
+                and re.search(r"(?i)min|depth|thick|pit|loss|corr", column.header)
+            ):
+                table.summary.warn(f"column '{column.header}' is not used. If it should be, see `columns`.")
         id_field = next(name for name in _FIELDS.required[0] if name in table.columns)
         cells: dict[str, list[Any]] = {"id": table.texts(id_field), "unit": table.texts("unit")}
         cells |= {
@@ -46,7 +55,8 @@ def read_tanks(
 
 
 def _numbers(column: Column) -> list[str]:
-    return number_texts(column, stated_unit(column, column.unit, "the default unit"))
+    texts = number_texts(column, stated_unit(column, column.unit, "the default unit"))
+    return ["" if name_key(text) in ("", "na") else text for text in texts]
 
 
 def _switch(text: str) -> bool | str:

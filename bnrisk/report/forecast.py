@@ -83,7 +83,9 @@ def forecast_page(result: "ForecastResult") -> Page:
                 ]
                 for own in result.backtest
             ],
-            "The smaller distance is the better forecast.",
+            "The smaller distance is the better forecast."
+            if len(result.backtest) > 1
+            else "Two earlier surveys give only one rate. For a long-term one, add --in-service.",
         ),
         Table(
             "GEV fits",

@@ -35,6 +35,8 @@ _IN_DETAIL = (
     "warnings",
     "life_used_by",
     "material",
+    "wall",
+    "outlook",
 )
 
 

@@ -1,20 +1,18 @@
 """The HTML report: one file, with nothing loaded from anywhere else."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
 from bnrisk.exposure.steps import Steps
-from bnrisk.periods import DAYS_PER_YEAR, Quarter
+from bnrisk.periods import Quarter
 from bnrisk.plant.load import Plant
 from bnrisk.report import matrix_chart
 from bnrisk.report.html import environment
 from bnrisk.report.item_data import item_data
 from bnrisk.results import ItemResult, PeriodResult, PlantResult
 from bnrisk.risk.cautions import ALLOWANCE
-from bnrisk.risk.ranking import days_at_this_pace
 
 
 def render_page(
@@ -25,7 +23,7 @@ def render_page(
     before = {item.id: item for item in result.periods[-2].items} if len(result.periods) > 1 else {}
     matrix = plant.rules.matrix
     rows = [_row(item, before.get(item.id)) for item in ranked]
-    specs = {item.model.sha256: item.model.spec for item in plant.items}.values()
+    specs = {item.model.sha256: item.model.spec for item in plant.items if item.has_network}.values()
     return (
         environment()
         .get_template("report.html")
@@ -36,6 +34,7 @@ def render_page(
             previous=result.periods[-2].period if before else None,
             written=f"{datetime.now(plant.rules.zone):%Y-%m-%d}",
             rows=rows,
+            short_of_turnaround=set(result.plan.short_of_turnaround),
             level_counts=Counter(item.risk_level for item in ranked),
             matrix=matrix,
             cells=matrix_chart.cells(matrix, ranked),
@@ -49,16 +48,22 @@ def render_page(
 
 
 def _row(item: ItemResult, before: ItemResult | None) -> dict[str, Any]:
-    years = days_at_this_pace(item) / DAYS_PER_YEAR
+    years = item.outlook["life_years"]
     was = before.matrix_cell if before and item.matrix_cell else None
     return {
         "item": item,
-        "years": None if math.isinf(years) else years,
-        "is_short_lived": 0 < years < 2,
+        "years": years,
+        "is_short_lived": years is not None and years < 2 and not item.out_of_life,
         "was": was if was != item.matrix_cell else None,
         "rose": bool(was and item.matrix_cell and item.matrix_cell > was),
-        "change_days": item.consumed_days - before.consumed_days if before else None,
-        "lacks_inspections": not item.provenance["inspections"].get("logged", True)
+        "change_days": item.consumed_days - before.consumed_days
+        if before and item.consumed_days is not None and before.consumed_days is not None
+        else None,
+        "is_above_base": (item.pof_per_year or 0) > (item.base_pof_per_year or 1),
+        "disagrees": any("measurements disagree" in warning for warning in item.warnings),
+        "lacks_inspections": (
+            item.remaining_days is not None and not item.provenance["inspections"].get("logged", True)
+        )
         or item.provenance["inspections"].get("done", 0) < item.provenance["inspections"].get("due", 0),
         "outruns_allowance": any(ALLOWANCE in warning for warning in item.warnings),
     }

@@ -28,6 +28,8 @@ _LEADING = [
 ]
 _NUMBER_FORMATS = {
     "_days": "0.0",
+    "_years": "0.0",
+    "_factor": "0.00",
     "_mm": "0.000",
     "_mm_y": "0.000",
     "_per_year": "0.00E+00",
@@ -59,6 +61,7 @@ def write_workbook(
                 .loc[[item.id for item in latest.worst_first()]]
             )
             _add_sheet(book, latest.period, ranked)
+            _add_sheet(book, "Plan", result.plan.to_frame())
             _add_sheet(book, "History", frame)
         warnings = [("", "", warning) for warning in result.warnings]
         warnings += [

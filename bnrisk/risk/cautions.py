@@ -1,7 +1,8 @@
 """The warnings that go with an item's result: when each applies, and its wording."""
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from bnrisk.errors import listing
@@ -13,13 +14,14 @@ from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult
 from bnrisk.risk.inspections import InspectionCount
 from bnrisk.risk.life import Wear
-from bnrisk.risk.ranking import days_at_this_pace
+from bnrisk.risk.outlook import network_years
 from bnrisk.settings import Settings
 
 if TYPE_CHECKING:
     from bnrisk.risk.account import Account
 
 ALLOWANCE = "the corrosion allowance"
+_DOUBTFUL_READINGS = ("a jump", "outlier", "typing slip", "measure again now", "not measured", "are pooled")
 _COVERAGE_WORTH_A_WORD = 0.95
 
 
@@ -121,6 +123,17 @@ def about_wear(model: Model, worn: Wear, days: int) -> list[str]:
     ]
 
 
+def about_flags(flags: Sequence[str]) -> list[str]:
+    """Kinds and counts only: row numbers would revise a result each time that its file was sorted."""
+    kinds = Counter(kind for flag in flags for kind in _DOUBTFUL_READINGS if kind in flag)
+    if not kinds:
+        return []
+    return [
+        f"Doubtful readings: {listing(f'{kind} ({count})' for kind, count in sorted(kinds.items()))}. "
+        "`bnrisk thickness` lists them."
+    ]
+
+
 def about_allowance(item: Item, result: ItemResult, closing: "Account", quarter: Quarter) -> list[str]:
     if item.allowance_mm is None or result.table_rate_mm_y is None:
         return []
@@ -131,7 +144,8 @@ def about_allowance(item: Item, result: ItemResult, closing: "Account", quarter:
     if left_mm <= 0:
         return [f"Table loss has already used up {allowance}. Measure the wall."]
     years = left_mm / result.table_rate_mm_y if result.table_rate_mm_y else math.inf
-    life_years = max(result.remaining_days, days_at_this_pace(result)) / DAYS_PER_YEAR
+    days_left = result.remaining_days or 0
+    life_years = max(days_left / DAYS_PER_YEAR, network_years(days_left, closing.paces[-1:]) or 0)
     if years >= life_years:
         return []
     return [

@@ -1,8 +1,9 @@
 """How many of the inspections that were due got done."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Inspection(NamedTuple):
@@ -10,6 +11,7 @@ class Inspection(NamedTuple):
 
     due: int | None
     done: int | None
+    grade: str = ""
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,11 @@ class InspectionCount:
     done: int = 0
     # The due dates of those not done.
     open: list[int] = field(default_factory=list)
+    # [instant, grade] of every graded inspection done so far.
+    graded: list[list[Any]] = field(default_factory=list)
+
+    def grades_since(self, instant: int | None) -> Counter[str]:
+        return Counter(grade for done, grade in self.graded if instant is None or done >= instant)
 
     @property
     def percent(self) -> float:
@@ -38,4 +45,7 @@ def count_inspections(log: Sequence[Inspection], start: int, end: int) -> Inspec
         and (row.due >= start or row.done is None or row.done >= start)
     ]
     still_open = sorted(due for due, is_done in owed if not is_done)
-    return InspectionCount(bool(log), len(owed), len(owed) - len(still_open), still_open)
+    graded = sorted(
+        [row.done, row.grade] for row in log if row.grade and row.done is not None and row.done < end
+    )
+    return InspectionCount(bool(log), len(owed), len(owed) - len(still_open), still_open, graded)

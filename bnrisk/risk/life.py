@@ -1,11 +1,12 @@
 """Puts a quarter's exposure to the network: the pace at which life is used, and the risk index."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from bnrisk.arrays import Floats, state_index
+from bnrisk.arrays import Floats
 from bnrisk.exposure.shares import Exposure, Tally, histograms
 from bnrisk.network.model import Model
 
@@ -37,7 +38,6 @@ class Wear:
 
     pace: float
     risk_index: float
-    rate_mm_y: float | None
     states: dict[str, dict[str, float]]
     causes: list[Cause]
     edges: list[Edge]
@@ -47,18 +47,26 @@ class Wear:
 class _Response:
     """What the network answers to each combination of input states, at one condition and inspection state."""
 
-    def __init__(self, model: Model, fixed: dict[str, int]) -> None:
+    def __init__(self, model: Model, fixed: dict[str, int], factors: Floats | None = None) -> None:
         self.model = model
-        spec, given = model.spec, [*fixed, *model.inputs]
+        spec, factor = model.spec, model.factor_node
+        given = [*fixed, *filter(None, [factor]), *model.inputs]
         self.fixed = {name: np.eye(len(spec.nodes[name].states))[index] for name, index in fixed.items()}
-        self.tables = {
-            name: model.conditional(name, given)[tuple(fixed.values())].reshape(-1, len(node.states))
-            for name, node in spec.nodes.items()
+        tables = {
+            name: model.conditional(name, given)[tuple(fixed.values())]
+            for name in spec.nodes
             if name not in given
         }
+        if factor:
+            one = (spec.nodes[factor].read_at or []).index(1)
+            self.fixed[factor] = np.eye(len(spec.nodes[factor].states))[one] if factors is None else factors
+            tables = {
+                name: own[one] if factors is None else factors @ own.reshape(len(factors), -1)
+                for name, own in tables.items()
+            }
+        self.tables = {name: own.reshape(-1, len(spec.nodes[name].states)) for name, own in tables.items()}
         self.pace, self.risk_index = (
-            self._weighted(spec.roles["consumed_life"]),
-            self._weighted(spec.roles["risk_index"]),
+            self._weighted(spec.roles[role]) for role in ("consumed_life", "risk_index")
         )
 
     def _weighted(self, name: str) -> Floats:
@@ -110,15 +118,23 @@ def _response(model: Model, fixed: tuple[tuple[str, int], ...]) -> _Response:
 
 
 def wear(
-    model: Model, exposure: Exposure, life_left_percent: float, inspections_percent: float, edge_change: float
+    model: Model,
+    exposure: Exposure,
+    life_left_percent: float,
+    inspections_percent: float,
+    edge_change: float,
+    factors: Floats | None = None,
 ) -> Wear:
-    """The harshest of the exposure's tallies decides. Table loss takes the highest rate of any of them."""
+    """The harshest of the exposure's tallies decides.
+
+    `factors` is the belief in each state of the rate factor.
+    """
     roles, nodes = model.spec.roles, model.spec.nodes
     percents = [(roles.get("condition"), life_left_percent), (roles.get("inspections"), inspections_percent)]
-    response = _response(
-        model,
-        tuple((name, int(state_index(value, nodes[name].edges or []))) for name, value in percents if name),
+    fixed = tuple(
+        (name, bisect_left(nodes[name].edges or [], round(value, 9))) for name, value in percents if name
     )
+    response = _response(model, fixed) if factors is None else _Response(model, dict(fixed), factors)
 
     def harshness(tally: Tally) -> tuple[float, float, float]:
         return (
@@ -131,7 +147,6 @@ def wear(
     return Wear(
         pace=float(tally.shares @ response.pace),
         risk_index=float(tally.shares @ response.risk_index),
-        rate_mm_y=max((own.rate_mm_y for own in exposure.tallies if own.rate_mm_y is not None), default=None),
         states=response.states(tally.shares),
         causes=response.causes(tally.shares),
         edges=response.edges(tally, edge_change),

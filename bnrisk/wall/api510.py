@@ -88,6 +88,12 @@ def rates_of(run: Run, choice: RateChoice, codes: Codes, gauge_error: float) -> 
         candidates = {f"{name}, {why}": named[name] for name in ("long-term", "short-term")}
         if long_term and short_term and math.isclose(long_term, short_term):
             candidates = {"long- and short-term alike": long_term}
+    a_year_before = [point for point in points if (latest.day - point.day).days >= 365]
+    if a_year_before and earlier and earlier[-1] is not a_year_before[-1] and not named.get(chosen):
+        # A re-check soon after a thin reading shows no loss, and must not erase the fall that it confirms.
+        candidates["over the last year or more, as the last two readings are close"] = _rate(
+            a_year_before[-1], latest, codes
+        )
     if any(later.value > one.value for one, later in pairwise(points)):
         # Growth flattens any rate that spans it, so the stretches on either side are tried as well.
         low = min(range(len(points)), key=lambda at: points[at].value)
@@ -219,6 +225,18 @@ def governing_life(lives: Sequence[Life], codes: Codes) -> tuple[Life, str, date
     """
     highest = _largest(*(life.rates.governing for life in lives))
     tried = [life if life.rates.governing else at_rate(life, highest, codes) for life in lives]
+    if any(life.years is not None for life in tried):
+        # Nor can one with no required thickness: it ends at the latest when there is no wall.
+        tried = [
+            at_rate(
+                replace(life, location=replace(life.location, required=0)),
+                life.rates.governing or highest,
+                codes,
+            )
+            if life.location.required is None
+            else life
+            for life in tried
+        ]
     worst = min(tried, key=lambda life: (*_shortness(life), life.thickness or math.inf))
     if worst.years is None:
         reason = (
@@ -226,6 +244,8 @@ def governing_life(lives: Sequence[Life], codes: Codes) -> tuple[Life, str, date
             if worst.rates.governing
             else "thinnest; no life can be given"
         )
+    elif worst.location.required == 0:
+        reason = "is holed first, and has no required thickness"
     elif worst.years <= 0:
         reason = "already at or under the required thickness"
     else:

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 
 from bnrisk.arrays import Floats
-from bnrisk.errors import Problems
+from bnrisk.errors import Problems, refuse
 from bnrisk.readers.surveys import Survey, WallReading
 
 # Plate and pipe can be well over nominal, but not by half.
@@ -39,10 +39,26 @@ def campaigns(readings: Sequence[WallReading], least_interval_days: float) -> li
     return [Campaign(days[-1], [reading for day in days for reading in by_day[day]]) for days in groups]
 
 
-def loss_of(reading: WallReading, survey: Survey, nominal: float | None, problems: Problems) -> float:
+def check_dated(survey: Survey) -> None:
+    if undated := next((reading for reading in survey.readings if reading.day is None), None):
+        raise refuse(
+            undated.place,
+            "has no date, and a rate needs one. Add a `date` column, "
+            "or head each survey's column with its date.",
+        )
+
+
+def loss_of(
+    reading: WallReading,
+    survey: Survey,
+    nominal: float | None,
+    problems: Problems,
+    *,
+    needs_nominal: bool = False,
+) -> float:
     """`nominal` stands in where the reading has none of its own."""
     nominal = reading.nominal or nominal
-    if survey.measure == "loss" and not survey.is_percent:
+    if survey.measure == "loss" and not survey.is_percent and (nominal or not needs_nominal):
         loss = reading.value
     elif nominal is None:
         problems.add("nominal", "the nominal thickness is needed, to turn readings into loss.")

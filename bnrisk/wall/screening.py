@@ -138,14 +138,27 @@ def _location(
             run.baseline = Point(since, nominal, "the nominal thickness")
     runs = [run for run in runs[:-1] if run.points] + runs[-1:]
     flags += [f"replaced on {day}: rates start again from there." for day in starts[-1:]]
-    latest = [row.required for row in rows if row.required is not None]
-    piping_class = _last((row.piping_class for row in rows), assumed.piping_class) or ""
-    is_class_1 = piping_class.casefold().removeprefix("class").strip() in ("1", "i")
+    limits = {
+        row.required
+        for row in rows
+        if row.required is not None and (not starts or (row.day or date.min) >= starts[-1])
+    }
+    if len(limits) > 1:
+        flags.append(
+            f"required differs: from {min(limits):g} to {max(limits):g} between rows. The highest is used."
+        )
+    required = max(
+        limits or {row.required for row in rows if row.required is not None}, default=assumed.required
+    )
+    is_class_1 = "1" in (
+        assumed.piping_class if not any(row.piping_class for row in rows) else "",
+        *(row.piping_class for row in rows),
+    )
     return Location(
         first.item,
         first.cml,
         runs,
-        latest[-1] if latest else assumed.required,
+        required,
         nominals[-1],
         is_class_1,
         flags,

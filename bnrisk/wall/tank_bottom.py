@@ -8,6 +8,8 @@ the larger of the API 653 rate and (1 − minimum / RT) × the linear rate. An i
 import math
 from dataclasses import dataclass, replace
 
+from bnrisk.units import convert
+
 
 @dataclass(frozen=True)
 class Bottom:
@@ -23,6 +25,13 @@ class Bottom:
     coating_life: float | None = None
     cathodic_protection: bool = False
     cause_removed: bool = False
+
+    def in_mm(self, unit: str) -> "Bottom":
+        lengths = ("original", "minimum", "repair_to", "top_depth", "bottom_depth", "scan_threshold")
+        return replace(
+            self,
+            **{name: own and convert(own, unit, "mm") for name in lengths for own in [getattr(self, name)]},
+        )
 
 
 @dataclass(frozen=True)

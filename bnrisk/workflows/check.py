@@ -106,7 +106,7 @@ def _trial_update(
 ) -> dict[str, list[str]]:
     with read.ledger.transaction(write=False) as store:
         stored: Books = read_books(plant, store) if store else {}
-        recall = Recall(read.data, lambda sha256: store.steps(sha256))  # type: ignore[union-attr]
+        recall = Recall(read.data, store)
         chain = Chain(recall, Request(quarters), "")
         books = {item.id: chain.run(item, stored.get(item.id, {})) for item in plant.items}
     warnings += recall.warnings
@@ -153,6 +153,7 @@ def _items(plant: Plant, read: Reading) -> list[dict[str, Any]]:
             "id": item.id,
             "material": item.material,
             "network": item.model.spec.name,
+            "measurements": len(read.data.walls.by_item.get(item.id) or ()),
             "sources": {name: source(item.id, name, item.design) for name in item.model.quantities},
         }
         for item in plant.items

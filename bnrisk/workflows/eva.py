@@ -13,10 +13,12 @@ from bnrisk.periods import years_after
 from bnrisk.readers.number_text import unit_in
 from bnrisk.readers.surveys import WallReading, read_survey
 from bnrisk.report.layout import Page
+from bnrisk.units import convert
 from bnrisk.wall import gumbel
 from bnrisk.wall.alternatives import Alternative, compare
 from bnrisk.wall.campaigns import campaigns
 from bnrisk.wall.fit_tests import gumbel_p_values, tie_warning
+from bnrisk.wall.tube_samples import Tubes, strata_of
 from bnrisk.wall.tubes import CONFIDENCES, Bound, Bundle, Stratum, deepest, mean_tube_loss, stratum_confidence
 from bnrisk.workflows.standalone import (
     Arguments,
@@ -30,10 +32,10 @@ from bnrisk.workflows.standalone import (
     readings_of_item,
     sources_of,
 )
-from bnrisk.workflows.tube_samples import Tubes, strata_of
 
 _YEARS_AHEAD = (0, 1, 2, 3, 5, 10)
 _USUAL_SAMPLE = 20
+_THICKEST_TUBE_MM = 25
 _CLEARLY_BETTER_AIC = 4
 
 
@@ -130,6 +132,26 @@ def eva(
     fit_by = arguments.choice("method", method, gumbel.METHODS)
     if wall is not None and least is not None and least >= wall:
         arguments.add("renewal", f"the renewal thickness, {least:g}, is not below the nominal {wall:g}.")
+    everything = readings
+    for own in readings:
+        new_since = own.day if own.event == "replaced" else own.in_service
+        if own.event == "replaced" and not own.day:
+            arguments.add(
+                own.place,
+                "a replaced tube is younger than the rest, and must not be pooled with them. Leave it out.",
+            )
+        elif since and new_since and new_since > since:
+            arguments.add(
+                own.place,
+                f"this tube is new since {new_since}, after the start on {since}. Leave it out, "
+                "or change the start.",
+            )
+        if least is not None and (own.required or 0) > least * (1 + 1e-9):
+            arguments.add("renewal", f"{least:g} is under the file's required thickness, {own.required:g}.")
+    if survey.unit and wall and convert(wall, survey.unit, "mm") > _THICKEST_TUBE_MM:
+        warnings.append(
+            f"A nominal wall of {wall:g} {survey.unit} is not a tube's. Bare lengths are in the file's unit."
+        )
     if when or inspected is None:
         with arguments.gathering():
             when, readings = _one_inspection(readings, when, warnings)
@@ -157,6 +179,13 @@ def eva(
         },
     )
     days = sorted({day for day in (horizon, *(years_after(when, ahead) for ahead in _YEARS_AHEAD)) if day})
+    if survey.measure == "thickness" and (
+        thinnest := min((own for own in everything if own.value >= 0), key=lambda own: own.value)
+    ).value < whole.thinnest_measured * (1 - 1e-9):
+        warnings.append(
+            "Another survey in the file has a thinner tube than any used here: "
+            f"{thinnest.value:g} ({thinnest.place})."
+        )
     for stratum, result in zip(strata, results, strict=True):
         warnings += [
             f"{stratum.name}: {text}" if stratum.name else text

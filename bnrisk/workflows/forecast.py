@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.stats import kstest
 
 from bnrisk.arrays import Floats
-from bnrisk.errors import Problems, refuse
+from bnrisk.errors import Problems, listing, refuse
 from bnrisk.periods import years_after, years_between
 from bnrisk.readers.surveys import Survey, WallReading, read_survey
 from bnrisk.report.layout import Page
@@ -185,6 +185,17 @@ def forecast(
     loss = [fit for fit in fits if fit.of == "loss"][-1]
     fits += [published["rate"]] if "rate" in published else []
     forecasts = [_forecast(loss, fit, ahead, most) for fit in fits if fit.of != "loss"]
+    if (
+        most
+        and (
+            deepest := max((max(own.values(), default=0) for own in history.losses), default=0)
+            if history
+            else 0
+        )
+        >= most
+    ):
+        warnings.insert(0, f"A measured location is already past the limit, with a loss of {deepest:.4g}.")
+        forecasts = [replace(own, chance_any_over_limit=1.0) for own in forecasts]
     backtest = _backtest(history) if history and len(history.days) > 2 else []
     chosen, why = _choose(forecasts, backtest)
     warnings += [
@@ -290,6 +301,11 @@ def _history(
             for own in depths
         ]
         since = None
+        if unseen := depths[-1].keys() - depths[0].keys():
+            warnings.append(
+                f"Left out, as the first survey does not have them: {listing(sorted(unseen), 5)}. "
+                "Give --nominal to use them."
+            )
     else:
         losses = [
             deepest_by_location(
@@ -303,6 +319,21 @@ def _history(
         ]
     problems.raise_any()
     days = [own.day for own in found if own.day]
+    if (
+        len(days) > 1
+        and losses[-1]
+        and (
+            missed := {
+                name: loss for own in losses[:-1] for name, loss in own.items() if name not in losses[-1]
+            }
+        )
+    ):
+        worst = max(missed, key=missed.__getitem__)
+        if missed[worst] > np.median(list(losses[-1].values())):
+            warnings.append(
+                f"The last survey missed {len(missed)} earlier locations, which the forecast leaves out. "
+                f"The worst, {worst}, had lost {missed[worst]:.4g}."
+            )
     return LossHistory(days, losses[: len(days)], since if days and since != days[-1] else None), as_array(
         losses[-1]
     )

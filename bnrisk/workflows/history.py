@@ -29,4 +29,5 @@ def history(
             by_period(loaded, current),
             store.last_run(loaded.id).get("warnings", []),
             store.revisions(loaded.id, current_only=False) if revisions else [],
+            _turnaround=loaded.turnaround,
         )

@@ -12,6 +12,9 @@ data:                              # each a path, a pattern such as exports/*.cs
   feed: feed.csv                   # date,sulphur,tan  or, with assays in crudes.csv,  date,crude,share
   crudes: crudes.csv
   inspections: inspections.csv     # leave `done` blank until it is done
+  # thickness: thickness.csv       # item,cml,date,thickness; also `tubes` and `tank_bottoms`
+
+# turnaround: 2027-04-01
 
 items:                             # or the path of a register with these fields as columns
   - id: E-101
@@ -30,7 +33,7 @@ items:                             # or the path of a register with these fields
     # remaining_days: 2000
     # remaining_as_of: 2023-07-01
 
-    # With these, you are warned when table loss would use up the wall first.
+    # For measured walls. With no survey, you are warned when table loss would use up the wall first.
     # in_service: 2014-01-01
     # nominal_mm: 12.7
     # required_mm: 6.0

@@ -9,10 +9,12 @@ from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult
 from bnrisk.risk.account import Account, Evidence
 from bnrisk.version import __version__
+from bnrisk.wall.measurements import Measurements
 
 _PARTS = {
     "inputs": "process or feed data",
     "inspections": "inspections",
+    "measurements": "wall measurements, or the table rates behind them",
     "item": "the item's settings",
     "network_sha256": "the network",
     "tables": "the rate table",
@@ -21,7 +23,7 @@ _PARTS = {
 }
 
 
-def setup(item: Item, account: Account, rules_hash: str) -> dict[str, Any]:
+def setup(item: Item, account: Account, measured: Measurements, rules_hash: str) -> dict[str, Any]:
     """All that a result depends on, apart from its quarter's evidence."""
     return {
         "version": __version__,
@@ -30,7 +32,20 @@ def setup(item: Item, account: Account, rules_hash: str) -> dict[str, Any]:
         "rules_sha256": rules_hash,
         "item": item.record,
         "account": account.to_dict(),
+        "measurements": {
+            "sha256": measured.sha256,
+            "rows": len(measured),
+            "wall": item.wall_record,
+            "table_rates_sha256": content_hash([rate and round(rate, 10) for rate in account.rates_mm_y]),
+            "files": measured.files,
+        }
+        if measured
+        else {},
     }
+
+
+def is_as_recorded(own_setup: Mapping[str, Any], record: Mapping[str, Any]) -> bool:
+    return all(_substance(own_setup, part) == _substance(record, part) for part in own_setup)
 
 
 def provenance(own_setup: Mapping[str, Any], evidence: Evidence | None) -> dict[str, Any]:
@@ -40,7 +55,10 @@ def provenance(own_setup: Mapping[str, Any], evidence: Evidence | None) -> dict[
         record["inspections"] = vars(evidence.inspections) | {"files": evidence.inspection_files}
     return {
         "inputs_sha256": content_hash(
-            [_substance(record, part) for part in ("inputs", "inspections", "item", "account")]
+            [
+                _substance(record, part)
+                for part in ("inputs", "inspections", "measurements", "item", "account")
+            ]
         )
     } | record
 
@@ -52,7 +70,7 @@ def _substance(record: Mapping[str, Any], part: str) -> Any:
             name: {key: own[key] for key in own if key not in ("files", "samples")}
             for name, own in record[part].items()
         }
-    if part == "inspections":
+    if part in ("inspections", "measurements"):
         return {key: value for key, value in record[part].items() if key != "files"}
     return list(record[part].values()) if part == "tables" else record[part]
 

@@ -1,14 +1,16 @@
 """Chooses between what the files say of a quarter now, and what the ledger kept of it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from bnrisk.errors import listing
 from bnrisk.exposure.shares import Conditions
 from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Samples, Trace
+from bnrisk.ledger.store import Store
 from bnrisk.periods import Quarter
 from bnrisk.plant.data import PlantData, unmeasured_trace
 from bnrisk.plant.item import Item
@@ -17,6 +19,7 @@ from bnrisk.risk.account import Evidence
 from bnrisk.risk.cautions import percent
 from bnrisk.risk.inspections import InspectionCount
 from bnrisk.units import UnitError, convert
+from bnrisk.wall.measurements import Measurements
 
 _SAME_COVERAGE = 1e-9
 _REMEDY = " To go by the files alone, run that quarter with --allow-lower-coverage."
@@ -25,14 +28,19 @@ _NOTICES = {
     "inspections": "kept the ledger's inspection count for {}, as the log now lists fewer." + _REMEDY,
     "overdue": "inspections of {} that the ledger has as overdue are no longer in the log, and still count."
     + _REMEDY,
+    "surveys": "kept the ledger's surveys that are no longer in the files, for {}." + _REMEDY,
     "renamed": "the ledger's readings are from another tag than is now named, for {}. Supply the export.",
     "unread": "the files now differ from the ledger for {}, but this quarter was not updated.",
 }
 
 
 class Recall:
-    def __init__(self, data: PlantData, load_steps: Callable[[str], Steps]) -> None:
-        self.data, self.load_steps = data, load_steps
+    def __init__(self, data: PlantData, store: Store | None) -> None:
+        """With no ledger there are no stored results, and so nothing to load."""
+        self.data, self._load = (
+            data,
+            lru_cache(maxsize=256)(lambda digest: store.content(digest) if store else b""),
+        )
         self._file_names = {file.file for file in data.files}
         self._notices: dict[tuple[Quarter, str], dict[str, None]] = defaultdict(dict)
 
@@ -45,6 +53,21 @@ class Recall:
             f"{quarter}: {_NOTICES[kind].format(listing(own, 5))}"
             for (quarter, kind), own in sorted(self._notices.items())
         ]
+
+    def measurements(
+        self, item: Item, stored: Mapping[Quarter, ItemResult], by_files_alone: bool
+    ) -> Measurements:
+        """The files' measurements, and any whole survey that only the ledger still has."""
+        fresh = self.data.walls.by_item.get(item.id) or Measurements()
+        record = stored[max(stored)].provenance["measurements"] if stored and not by_files_alone else None
+        if not record or record["sha256"] == fresh.before(max(stored).end).sha256:
+            return fresh
+        whole = fresh.with_surveys_of(
+            Measurements.from_bytes(self._load(record["sha256"]), item.id, record["files"])
+        )
+        if whole is not fresh:
+            self.note(max(stored), "surveys", item.id)
+        return whole
 
     def recorded(self, item: Item, quarter: Quarter, stored: ItemResult) -> Evidence:
         """The quarter as the ledger has it, with today's design values."""
@@ -143,7 +166,10 @@ class Recall:
     ) -> Trace | None:
         if "sha256" not in record:
             return None
-        steps, unit = self.load_steps(record["sha256"]).between(start, end), item.model.quantities[name].unit
+        steps, unit = (
+            Steps.from_bytes(self._load(record["sha256"])).between(start, end),
+            item.model.quantities[name].unit,
+        )
         try:
             if unit != record["unit"]:
                 steps = Steps(steps.edges, convert(steps.values, record["unit"], unit))
@@ -162,7 +188,9 @@ class Recall:
 
 def _stored_inspections(stored: ItemResult) -> tuple[InspectionCount, dict[str, str]]:
     record = stored.provenance["inspections"]
-    return InspectionCount(record["logged"], record["due"], record["done"], record["open"]), record["files"]
+    return InspectionCount(
+        record["logged"], record["due"], record["done"], record["open"], record["graded"]
+    ), record["files"]
 
 
 def _lists_fewer(fresh: InspectionCount, stored: InspectionCount) -> bool:

@@ -4,7 +4,7 @@ outputs.
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,6 +28,7 @@ from bnrisk.wall.codes import Codes, shipped_codes
 Data = StrPath | pd.DataFrame | Iterable[float]
 Measure = float | str
 Day = date | str
+_Value = TypeVar("_Value")
 _Choice = TypeVar("_Choice", bound=str)
 
 
@@ -64,12 +65,15 @@ class Arguments(Problems):
             return None
         return number
 
-    def day(self, name: str, value: Day | None) -> date | None:
+    def parsed(self, name: str, value: object, parse: Callable[[object], _Value]) -> _Value | None:
         try:
-            return None if value is None else parse_day(value)
+            return None if value is None else parse(value)
         except ValueError as error:
             self.add(name, str(error))
             return None
+
+    def day(self, name: str, value: Day | None) -> date | None:
+        return self.parsed(name, value, parse_day)
 
     def choice(self, name: str, value: str, options: Sequence[_Choice]) -> _Choice:
         found = next((option for option in options if option == value.replace("-", "_").casefold()), None)

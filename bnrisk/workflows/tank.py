@@ -11,7 +11,7 @@ import pandas as pd
 from bnrisk.errors import InputError, Problems, refuse
 from bnrisk.files import StrPath
 from bnrisk.periods import years_after
-from bnrisk.readers.number_text import unit_in
+from bnrisk.readers.number_text import parse_number, unit_in
 from bnrisk.readers.source import FileSummary
 from bnrisk.readers.tanks import DURATIONS, LENGTHS, SWITCHES, read_tanks
 from bnrisk.readers.validation import Place
@@ -31,6 +31,7 @@ from bnrisk.workflows.standalone import (
 )
 
 _PLATE_MM = (2, 50)
+_OLDEST_YEARS = 150
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,10 @@ def tank(
 
 def assess_tank(typed: Mapping[str, Any], place: Place, codes: Codes) -> TankInterval:
     stated_unit = typed.get("unit") or unit_in(typed.get("original"))
+    typed = {
+        name: _share_of_original(own, typed.get("original")) if name.endswith("depth") else own
+        for name, own in typed.items()
+    }
     try:
         unit = symbol(stated_unit or "mm", "mm")
     except UnitError as error:
@@ -153,6 +158,17 @@ def assess_tank(typed: Mapping[str, Any], place: Place, codes: Codes) -> TankInt
     original, years, wanted = numbers.pop("original"), numbers.pop("years"), numbers.pop("wanted")
     if original is None or years is None:
         raise InputError(*arguments)
+    if years > _OLDEST_YEARS:
+        arguments.add(place("years"), f"{years:g} is not a number of years in service.")
+    if (
+        (own := unit_in(typed["original"]))
+        and convert(1.0, own, unit) != 1
+        and any(name in typed and not unit_in(typed[name]) for name in LENGTHS)
+    ):
+        arguments.add(
+            place("original"),
+            f"is in {own}, but lengths with no unit would be in {unit}. State the unit of each.",
+        )
     code_minimum = convert(
         codes.tank_protected_minimum_mils
         if typed.get("leak_protection") is True
@@ -219,6 +235,13 @@ def assess_tank(typed: Mapping[str, Any], place: Place, codes: Codes) -> TankInt
         warnings=warnings,
         _bottom=bottom,
     )
+
+
+def _share_of_original(depth: Any, original: Any) -> Any:
+    share, whole = parse_number(str(depth)), parse_number(str(original))
+    if not (share and whole and share.unit == "%"):
+        return depth
+    return f"{min(share.values.values()) * min(whole.values.values()) / 100!r} {whole.unit or ''}"
 
 
 def _warnings(tank: Bottom, found: Intervals) -> list[str]:

@@ -11,10 +11,12 @@ import pandas as pd
 
 from bnrisk.errors import refuse
 from bnrisk.files import StrPath
+from bnrisk.readers import surveys
 from bnrisk.readers.surveys import Survey, read_survey
 from bnrisk.report.layout import Page
 from bnrisk.units import convert
 from bnrisk.wall.api510 import Life, RateChoice, governing_life, life_of
+from bnrisk.wall.campaigns import check_dated
 from bnrisk.wall.screening import Assumed, locate
 from bnrisk.workflows.standalone import (
     Arguments,
@@ -107,10 +109,10 @@ def thickness(
         arguments.measure("required", required, unit, may_be_zero=True),
         arguments.measure("nominal", nominal, unit),
         arguments.day("in_service", in_service),
-        str(piping_class or ""),
+        arguments.parsed("piping_class", piping_class, surveys.piping_class) or "",
     )
     choice: RateChoice = arguments.choice("rate", rate, get_args(RateChoice))
-    check_dated_thickness(survey)
+    _check_readings(survey)
     gauge_error = convert(limits.gauge_error_mm, "mm", unit if survey.unit else _likely_unit(survey))
     locations = locate(survey.readings, assumed, gauge_error)
     for own in locations:
@@ -140,6 +142,10 @@ def thickness(
             f"No unit is stated, so readings are taken as mm, but they look like {likely}. If so, "
             f"add --unit {likely}."
         )
+    if future := next((own for own in survey.readings if own.day and own.day > date.today()), None):
+        warnings.append(
+            f"{future.place}: {future.day} is in the future. If that is a slip, the rates are too low."
+        )
     if lacking := sum(location.required is None for location in locations):
         warnings.append(
             f"{lacking} of {len(locations)} locations have no required thickness, and so no life. "
@@ -150,19 +156,14 @@ def thickness(
     )
 
 
-def check_dated_thickness(survey: Survey) -> None:
+def _check_readings(survey: Survey) -> None:
     if not survey.readings:
         raise refuse(survey.files[0].name, "has no readings.")
     if survey.measure != "thickness":
         raise refuse(
             survey.files[0].name, "gives loss, where remaining thickness is needed. Add a `thickness` column."
         )
-    if undated := next((reading for reading in survey.readings if reading.day is None), None):
-        raise refuse(
-            undated.place,
-            "has no date, and a rate needs one. Add a `date` column, "
-            "or head each survey's column with its date.",
-        )
+    check_dated(survey)
 
 
 def _likely_unit(survey: Survey) -> str:

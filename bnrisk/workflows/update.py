@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 
 from bnrisk.errors import InputError, listing
 from bnrisk.files import StrPath
@@ -50,7 +49,7 @@ def update(
     with read.ledger.transaction(write=True) as store:
         assert store is not None
         stored = read_books(loaded, store)
-        recall = Recall(read.data, lru_cache(maxsize=256)(store.steps))
+        recall = Recall(read.data, store)
         chain, books = Chain(recall, Request(quarters, period is None, allow_lower_coverage), store.now), {}
         for done, item in enumerate(loaded.items):
             tell("Assessing items", done, len(loaded.items))
@@ -77,6 +76,7 @@ def update(
         warnings,
         revisions=[own for own in chain.added if own.revision > 1],
         previous=before if before.items else None,
+        _turnaround=loaded.turnaround,
     )
     if not report:
         return result
@@ -85,7 +85,7 @@ def update(
     tell("Writing reports", 0, 1)
     with read.ledger.transaction(write=False) as store:
         assert store is not None
-        whole = PlantResult(loaded.name, by_period(loaded, books), warnings)
+        whole = PlantResult(loaded.name, by_period(loaded, books), warnings, _turnaround=loaded.turnaround)
         paths, failures = write_reports(loaded, whole, files, store.steps, read.out)
     return replace(result, reports=paths, warnings=warnings + failures)
 

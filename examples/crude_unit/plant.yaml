@@ -7,6 +7,11 @@ data:
   feed: blends.csv
   crudes: crudes.csv
   inspections: inspections.csv
+  thickness: thickness.csv
+  tubes: tubes.csv
+  tank_bottoms: tank_bottoms.csv
+
+turnaround: 2027-04-01
 
 defaults:
   remaining_as_of: 2023-01-01
@@ -20,6 +25,10 @@ items:
     design: {temperature: 266, sulphur: 3.3, tan: 0.3}
     base_pof_per_year: 0.005
     consequence: D
+    in_service: 2012-06-01
+    nominal_mm: 15.9
+    required_mm: 11.0
+    api581: {yield_mpa: 260, tensile_mpa: 485, weld_efficiency: 0.85, allowable_mpa: 134, confidence: medium}
 
   - id: F-1
     description: Transfer line from the furnace
@@ -28,6 +37,9 @@ items:
     design: {temperature: 362, sulphur: 3.3, tan: 0.3}
     base_pof_per_year: 0.008
     consequence: E
+    in_service: 2015-05-01
+    nominal_mm: 14.3
+    required_mm: 7.0
 
   - id: D-1
     description: Desalter outlet line
@@ -44,6 +56,9 @@ items:
     remaining_days: 2900
     base_pof_per_year: 0.0015
     consequence: C
+    in_service: 2012-06-01
+    nominal_mm: 9.5
+    required_mm: 4.5
 
   - id: L-14
     description: Furnace feed line
@@ -117,6 +132,23 @@ items:
     remaining_days: 1500
     base_pof_per_year: 0.02
     consequence: 60000
+
+  # These two have no process data, and are assessed from their measurements alone.
+  - id: E-20
+    description: Overhead condenser bundle
+    material: admiralty brass
+    tubes: 800
+    in_service: 2015-05-01
+    nominal_mm: 2.11
+    required_mm: 0.8
+    base_pof_per_year: 0.002
+    consequence: B
+
+  - id: T-101
+    description: Crude tank bottom
+    material: CS
+    base_pof_per_year: 0.0007
+    consequence: C
 
 iows:
   - {id: IOW-76, tag: TI-076, level: standard, high: 254}

@@ -1,4 +1,6 @@
-"""Writes the example's simulated temperatures, blends and inspection log: python simulate.py [DIR]"""
+"""Writes the example's simulated temperatures, blends, inspection log and surveys: python
+simulate.py [DIR]
+"""
 
 import sys
 from pathlib import Path
@@ -31,6 +33,13 @@ SHUTDOWN = ("2023-10-09", "2023-11-12")
 HOT_RUNS = [("2023-08-07", "2023-08-20", 9), ("2024-11-25", "2024-12-15", 11)]
 FAILED_SENSOR = ("TI-086", "2024-10-24")
 ITEMS = ["E-8", "F-1", "D-1", "E-5", "L-14", "F-1-coil", "C-1", "L-21", "L-23", "P-7", "E-12", "L-30"]
+SURVEYS = ["2016-04-12", "2019-10-15", "2023-10-20"]
+# Per item: when it was new, its real wall then in mm, and each location's real rate in mm/y.
+WALLS = {
+    "E-8": ("2012-06-01", 16.1, {"shell inlet": 0.11, "shell outlet": 0.08, "channel": 0.07}),
+    "F-1": ("2015-05-01", 14.4, {"first bend": 0.21, "header": 0.16}),
+    "E-5": ("2012-06-01", 9.6, {"shell": 0.05, "outlet nozzle": 0.06, "inlet elbow": 0.345}),
+}
 MISSED_FROM = {"L-14": "2024-07-01", "L-30": "2024-10-01"}
 
 
@@ -81,6 +90,32 @@ def inspections(rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["item", "due", "done"])
 
 
+def thickness(rng: np.random.Generator) -> pd.DataFrame:
+    rows = [
+        (
+            item,
+            cml,
+            day,
+            round(
+                wall - rate * (pd.Timestamp(day) - pd.Timestamp(new)).days / 365.25 + rng.normal(0, 0.1), 1
+            ),
+        )
+        for item, (new, wall, rates) in WALLS.items()
+        for cml, rate in rates.items()
+        for day in SURVEYS
+    ]
+    return pd.DataFrame(rows, columns=["item", "cml", "date", "thickness (mm)"])
+
+
+def tubes(rng: np.random.Generator) -> pd.DataFrame:
+    rows = [
+        ("E-20", day, tube, round(2.11 - loss, 2))
+        for day, years in [("2019-10-15", 4.5), ("2023-10-20", 8.5)]
+        for tube, loss in enumerate(years * rng.gumbel(0.04, 0.005, 30), 1)
+    ]
+    return pd.DataFrame(rows, columns=["item", "date", "tube", "thickness (mm)"])
+
+
 def main(folder: Path) -> None:
     rng = np.random.default_rng(SEED)
     (folder / "process").mkdir(parents=True, exist_ok=True)
@@ -90,6 +125,8 @@ def main(folder: Path) -> None:
         own.to_csv(folder / "process" / f"{quarter}.csv", date_format="%Y-%m-%d %H:%M", lineterminator="\n")
     blends(rng).to_csv(folder / "blends.csv", index=False, lineterminator="\n")
     inspections(rng).to_csv(folder / "inspections.csv", index=False, lineterminator="\n")
+    thickness(rng).to_csv(folder / "thickness.csv", index=False, lineterminator="\n")
+    tubes(rng).to_csv(folder / "tubes.csv", index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":

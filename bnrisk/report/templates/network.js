@@ -15,7 +15,16 @@ function networkColumns(nodes) {
     nodes.filter((node) => fromEnd.get(node.name) === depth - column).sort(childrenFirst));
 }
 
-function drawNetwork(network, states) {
+// A node with a long scale shows only the stretch of it that has any probability to speak of.
+function trimmed(node, states) {
+  const shown = node.states.map((state, index) => (states[node.name]?.[state] >= 0.005 ? index : -1)).filter((index) => index >= 0);
+  if (node.states.length <= 12 || !shown.length) return node;
+  const stretch = (list) => list.slice(shown[0], shown.at(-1) + 1);
+  return { ...node, states: stretch(node.states), ranges: stretch(node.ranges) };
+}
+
+function drawNetwork(whole, states) {
+  const network = { nodes: whole.nodes.map((node) => trimmed(node, states)) };
   const heightOf = (node) => BOX.title + node.states.length * BOX.row + BOX.foot;
   const total = (column) => column.reduce((sum, node) => sum + heightOf(node) + BOX.gapY, -BOX.gapY);
   const columns = networkColumns(network.nodes);
@@ -42,7 +51,7 @@ function drawNetwork(network, states) {
       const p = states[node.name]?.[state], y = BOX.title + index * BOX.row;
       return [
         svg("rect", { class: "share", x: 3, y, height: BOX.row - 1.5, width: (p ?? 0) * (BOX.width - 6) }),
-        svg("text", { x: 6, y: y + 10, class: p === undefined ? "unused" : "" }, `${state.replaceAll("_", " ")} ${node.ranges[index]}`),
+        svg("text", { x: 6, y: y + 10, class: p === undefined ? "unused" : "" }, `${state.replace(/(\d)_(\d)/, "$1.$2").replaceAll("_", " ")} ${node.ranges[index]}`),
         p !== undefined && svg("text", { x: BOX.width - 5, y: y + 10, "text-anchor": "end" }, percent(Math.max(p, 1e-9))),
       ];
     })));

@@ -10,11 +10,13 @@ function headlineFigures(data, quarter) {
   const colour = data.levels[quarter.risk_level];
   return html("ul", { class: "figures" },
     figure(quarter.matrix_cell ?? "–", quarter.matrix_cell ? `${quarter.risk_level}; base ${quarter.base_matrix_cell}` : "not on the matrix", colour ? `background: ${colour}; color: inherit` : ""),
+    figure(number(quarter.outlook.life_years, 1), `years of life, by the ${quarter.outlook.governs ?? "–"}`),
+    quarter.remaining_days !== null && [
     figure(number(quarter.remaining_days), "days left"),
     figure(number(quarter.consumed_days), `days used in ${quarter.days}`),
     figure(number(quarter.table_loss_mm, 3), `mm table loss, ${number(quarter.table_rate_mm_y, 2)} mm/y`),
     figure(number(quarter.risk_index, 2), "risk index"),
-    figure(coverage(quarter.coverage), "coverage"));
+    figure(coverage(quarter.coverage), "coverage")]);
 }
 
 function causesTable(network, quarter) {
@@ -113,17 +115,21 @@ function drawSheet(host, data, item, period, forPrint) {
       !forPrint && html("p", { class: "controls" }, Object.keys(item.quarters).filter((name) => item.quarters[name].inputs).map(quarterButton))),
     headlineFigures(data, quarter),
     html("ul", { class: "warnings" }, quarter.warnings.map((warning) => html("li", {}, warning))),
-    html("div", { class: "columns" },
-      chart("Days of life left", 190, lifeChart(data, item, period)),
-      chart("Days used per quarter (table loss, mm)", 190, usedChart(item, period))),
-    network.nodes.filter(isShown).reverse().map((node) =>
-      chart([node.name, node.unit].filter(Boolean).join(", "), 165, trendChart(data, item, node.input, period))),
-    html("p", { class: "note" }, `Lines are ${data.bucketDays === 1 ? "daily" : "weekly"} means and pale strokes the range; a gap is unknown time. ${period} is shaded.`),
-    html("div", { class: "columns lower" },
-      html("figure", {}, assessed && [html("h3", {}, `The network in ${period}`), drawNetwork(network, quarter.states)]),
-      html("div", {},
-        assessed && [html("h3", {}, "Which conditions used the life"), causesTable(network, quarter)],
-        quarter.status !== "skipped" && [html("h3", {}, "Data"), sourcesTable(quarter)],
-        html("p", { class: "note" }, `Revision ${revision}, by bnrisk ${version}. Hashes: inputs ${inputsHash}, network ${networkHash}${tableHash ? `, rate table ${tableHash}` : ""}.`)))));
+    quarter.wall && html("div", { class: "columns lower" },
+      chart(`Wall at ${quarter.wall.location || "the measured location"}, mm`, 300, wallChart(quarter.wall)),
+      html("div", {}, html("h3", {}, "Years of life"), livesTable(quarter), html("p", {}, quarter.outlook.why), wallFacts(quarter))),
+    network.nodes.length > 0 && [
+      html("div", { class: "columns" },
+        chart("Days of life left", 190, lifeChart(data, item, period)),
+        chart("Days used per quarter (table loss, mm)", 190, usedChart(item, period))),
+      network.nodes.filter(isShown).reverse().map((node) =>
+        chart([node.name, node.unit].filter(Boolean).join(", "), 165, trendChart(data, item, node.input, period))),
+      html("p", { class: "note" }, `Lines are ${data.bucketDays === 1 ? "daily" : "weekly"} means and pale strokes the range; a gap is unknown time. ${period} is shaded.`),
+      html("div", { class: "columns lower" },
+        html("figure", {}, assessed && [html("h3", {}, `The network in ${period}`), drawNetwork(network, quarter.states)]),
+        html("div", {},
+          assessed && [html("h3", {}, "Which conditions used the life"), causesTable(network, quarter)],
+          quarter.status !== "skipped" && [html("h3", {}, "Data"), sourcesTable(quarter)]))],
+    html("p", { class: "note" }, `Revision ${revision}, by bnrisk ${version}. Hashes: inputs ${inputsHash}${networkHash && `, network ${networkHash}`}${tableHash ? `, rate table ${tableHash}` : ""}.`)));
   pending.forEach((draw) => draw());
 }

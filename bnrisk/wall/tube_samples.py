@@ -25,12 +25,14 @@ def strata_of(
     method: Method,
     warnings: list[str],
 ) -> list[Stratum]:
-    problems, place = Problems(), survey.files[0].name
+    problems, place = Problems(), survey.files[0].name if survey.files else readings[0].place
     groups: dict[str, list[WallReading]] = defaultdict(list)
     for reading in readings:
         groups[id_key(reading.stratum)].append(reading)
     counts: dict[str, float] = {
-        key: own.tubes for key, rows in groups.items() for own in rows if own.tubes is not None
+        key: max(stated)
+        for key, rows in groups.items()
+        if (stated := [own.tubes for own in rows if own.tubes is not None])
     }
     if isinstance(tubes, Mapping):
         counts |= {id_key(str(name)): count for name, count in tubes.items()}

@@ -1,0 +1,138 @@
+"""A plant's thickness surveys, tube inspections and tank floors, sorted by item."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from statistics import median
+
+from bnrisk.errors import closest
+from bnrisk.plant.item import Item
+from bnrisk.plant.load import Plant
+from bnrisk.readers.date_order import parse_day
+from bnrisk.readers.names import id_key, match_ids
+from bnrisk.readers.source import FileSummary, Source
+from bnrisk.readers.surveys import WallReading, read_survey
+from bnrisk.readers.tanks import read_tanks
+from bnrisk.wall.campaigns import check_dated, loss_of
+from bnrisk.wall.measurements import FloorInspection, Measurements
+from bnrisk.wall.tracks import MeasuredWall, measured_wall
+
+_THICKEST_MM = 200
+_MOST_OVER_NOMINAL = 2
+
+
+class WallData:
+    """Whatever is wrong is added to the plant's `problems`."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.files, self.warnings = plant, list[FileSummary](), list[str]()
+        self.by_item: dict[str, Measurements] = defaultdict(Measurements)
+        self._items = {id_key(item.id): item for item in plant.items}
+        self._walls: dict[tuple[str, str], MeasuredWall] = {}
+        readers: dict[str, Callable[[Source, str], None]] = {
+            "thickness": self._add_readings,
+            "tubes": self._add_readings,
+            "tank_bottoms": self._add_floors,
+        }
+        for role, read in readers.items():
+            for source in plant.sources.get(role, []):
+                with plant.problems.gathering():
+                    read(source, role)
+        for item in plant.items:
+            if item.id in self.by_item:
+                self._check(item, self.by_item[item.id])
+
+    def wall(self, item: Item, measurements: Measurements) -> MeasuredWall:
+        if (key := (item.id, measurements.sha256)) not in self._walls:
+            self._walls[key] = measured_wall(measurements, item.wall, self.plant.rules.codes)
+        return self._walls[key]
+
+    def _owners(self, places: dict[str, str]) -> dict[str, Item]:
+        """The item behind each id. `places` says where each id first stands."""
+        keys = match_ids(places, self._items)
+        for name in [name for name in places if name not in keys and not self.plant.problems]:
+            if not name:
+                self.plant.problems.add(places[name], "the item is missing. Add an `item` column.")
+                continue
+            meant = closest(name, (item.id for item in self.plant.items)) if len(self.warnings) < 20 else None
+            self.warnings.append(
+                f"{places[name]}: '{name}' matches no item, so its measurements are not used."
+                + (f" Did you mean '{meant}'?" if meant else "")
+            )
+        return {name: self._items[key] for name, key in keys.items()}
+
+    def _credit(self, item: Item, files: Sequence[FileSummary]) -> Measurements:
+        self.by_item[item.id].files.update({file.file: file.sha256 for file in files})
+        return self.by_item[item.id]
+
+    def _add_readings(self, source: Source, role: str) -> None:
+        survey = read_survey([source], "mm")
+        for file in survey.files:
+            file.role = role
+        self.files += survey.files
+        check_dated(survey)
+        owners = self._owners({own.item: own.place for own in reversed(survey.readings)})
+        found: dict[str, list[WallReading]] = defaultdict(list)
+        for own in survey.readings:
+            if (item := owners.get(own.item)) and survey.measure == "loss":
+                nominal = own.nominal or item.wall.assumed.nominal
+                own = replace(
+                    own,
+                    value=(nominal or 0)
+                    - loss_of(own, survey, nominal, self.plant.problems, needs_nominal=True),
+                )
+            found[own.item].append(own)
+        for name, item in owners.items():
+            getattr(self._credit(item, survey.files), role).extend(
+                replace(own, item=item.id) if own.item != item.id else own for own in found[name]
+            )
+
+    def _add_floors(self, source: Source, role: str) -> None:
+        from bnrisk.workflows.tank import assess_tank
+
+        files: list[FileSummary] = []
+        rows = list(read_tanks(source, files, self.plant.problems))
+        self.files += files
+        owners = self._owners({row.get("id", ""): place("id") for row, place in rows})
+        for row, place in rows:
+            if (item := owners.get(row.get("id", ""))) is None:
+                continue
+            with self.plant.problems.gathering():
+                found = assess_tank(row, place, self.plant.rules.codes)
+                if "date" not in row or not found.unit:
+                    self.plant.problems.add(
+                        place(),
+                        "in a plant, a tank's inspection needs its `date`, and its lengths their unit.",
+                    )
+                    continue
+                self.warnings += [f"{item.id}, {row['date']}: {warning}" for warning in found.warnings]
+                self._credit(item, files).floors.append(
+                    FloorInspection(parse_day(row["date"]), found._bottom.in_mm(found.unit))
+                )
+
+    def _check(self, item: Item, measurements: Measurements) -> None:
+        problems, assumed = self.plant.problems, item.wall.assumed
+        readings = [own for own in (*measurements.thickness, *measurements.tubes) if own.value > 0]
+        if readings:
+            usual, nominal = (
+                median(own.value for own in readings),
+                max(own.nominal or assumed.nominal or 0 for own in readings),
+            )
+            if usual > (_MOST_OVER_NOMINAL * nominal or _THICKEST_MM) or usual < nominal / 10:
+                problems.add(
+                    readings[0].place,
+                    f"readings near {usual:.4g} mm cannot be of {item.id}'s wall. "
+                    "Put the unit in the header, or set `units`.",
+                )
+        for own in readings:
+            if own.day and (since := own.in_service or assumed.in_service) and own.day < since:
+                problems.add(
+                    own.place,
+                    f"the reading of {own.day} is from before {item.id} went into service, on {since}.",
+                )
+        with problems.gathering():
+            self.warnings += [
+                f"{item.id} {flag}"
+                for flag in self.wall(item, measurements).flags
+                if flag.partition(": ")[2].startswith(("typing slip", "outlier", "growth: a jump"))
+            ]

@@ -1,0 +1,232 @@
+"""One item in one quarter: what the network charges, what the wall says, and where that leaves it
+on the matrix.
+"""
+
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from bnrisk.exposure.shares import Exposure, expose
+from bnrisk.periods import DAY, DAYS_PER_YEAR, RECENT_QUARTERS, Quarter, midnight
+from bnrisk.plant.item import Item
+from bnrisk.results import ItemResult
+from bnrisk.risk import cautions
+from bnrisk.risk.account import Account, Evidence, Rules
+from bnrisk.risk.life import wear
+from bnrisk.risk.matrix import RiskMatrix
+from bnrisk.risk.outlook import network_years, outlook
+from bnrisk.wall.tracks import MeasuredWall
+
+if TYPE_CHECKING:
+    from bnrisk.risk.wall_state import WallState
+
+
+def first_day_of(quarter: Quarter, account: Account) -> date:
+    return max(quarter.start, account.opens) if quarter.end > account.opens else quarter.start
+
+
+def exposure_of(item: Item, evidence: Evidence, first_day: date, end_day: date, rules: Rules) -> Exposure:
+    inputs, start, end = item.model.inputs, midnight(first_day, rules.zone), midnight(end_day, rules.zone)
+    steps = {node: evidence.traces[own.name].steps.between(start, end) for node, own in inputs.items()}
+    design = {node: item.design[own.name] for node, own in inputs.items() if own.name in item.design}
+    return expose(item.model, steps, design, rules.settings.least_coverage)
+
+
+def assess(
+    item: Item,
+    quarter: Quarter,
+    evidence: Evidence | None,
+    wall: MeasuredWall | None,
+    account: Account,
+    rules: Rules,
+) -> ItemResult:
+    """With no evidence, the quarter was skipped."""
+    first_day = first_day_of(quarter, account)
+    exposure = (
+        exposure_of(item, evidence, first_day, quarter.end, rules) if evidence and item.has_network else None
+    )
+    state = state_of_wall(
+        item, quarter, evidence, wall, (*account.rates_mm_y, exposure.rate_mm_y if exposure else None), rules
+    )
+    warnings: list[str] = []
+    if item.has_network:
+        found = _by_network(item, quarter, evidence, exposure, state, account, rules, warnings)
+    else:
+        found = {"status": "assessed" if state else "not_assessed", "coverage": 0.0, "days": quarter.days}
+        warnings += (
+            []
+            if state
+            else ["Not assessed: it has no process data, and no measurement by this quarter's end."]
+        )
+    warnings += [*state.warnings, *cautions.about_flags(wall.flags)] if state and wall else []
+    standing = _standing(item, quarter, found, state, wall, account, rules)
+    if standing["out_of_life"]:
+        warnings.insert(
+            0, "No life is left. The item earns no credit on the matrix: its POF is at least its base."
+        )
+    result = ItemResult(
+        id=item.id,
+        description=item.description,
+        material=item.material,
+        network=item.model.spec.name,
+        assessed=found["status"] == "assessed",
+        wall=state.document if state else None,
+        warnings=warnings,
+        **found,
+        **standing,
+    )
+    if result.assessed and result.charged and not state:
+        warnings += cautions.about_allowance(item, result, account.after(quarter, result), quarter)
+    return result
+
+
+def target_pof(item: Item, rules: Rules) -> float:
+    risk, pof = rules.settings.target_risk_per_year, rules.settings.target_pof_per_year
+    return min(pof, risk / rules.matrix.typical(item.consequence)) if risk and item.consequence else pof
+
+
+def state_of_wall(
+    item: Item,
+    quarter: Quarter,
+    evidence: Evidence | None,
+    wall: MeasuredWall | None,
+    rates: tuple[float | None, ...],
+    rules: Rules,
+) -> "WallState | None":
+    if wall is None or not wall.tracks:
+        return None
+    from bnrisk.risk.wall_state import wall_state
+
+    since = midnight(wall.replaced, rules.zone) if wall.replaced else None
+    grades = evidence.inspections.grades_since(since) if evidence else {}
+    return wall_state(wall, quarter, rates, item.strength, grades, target_pof(item, rules), rules.settings)
+
+
+def _by_network(
+    item: Item,
+    quarter: Quarter,
+    evidence: Evidence | None,
+    exposure: Exposure | None,
+    state: "WallState | None",
+    account: Account,
+    rules: Rules,
+    warnings: list[str],
+) -> dict[str, Any]:
+    model, first_day, charged = item.model, first_day_of(quarter, account), quarter.end > account.opens
+    days = (quarter.end - first_day).days
+    warnings += cautions.about_account(account, quarter) + (
+        cautions.about_sources(evidence.traces) if evidence else []
+    )
+    found: dict[str, Any] = {
+        "days": days,
+        "charged": charged,
+        "coverage": exposure.coverage if exposure else 0.0,
+    }
+    if evidence and exposure and exposure.tallies:
+        wall_years = state.document["life_years"]["p05"] if state else None
+        days_left = (
+            account.remaining_days
+            if wall_years is None
+            else min(account.remaining_days, wall_years * DAYS_PER_YEAR)
+        )
+        factors = state.factor_shares(model.factor_edges) if state and model.factor_node else None
+        worn = wear(
+            model,
+            exposure,
+            100 * days_left / item.reference_life_days,
+            evidence.inspections.percent,
+            rules.settings.edge_change,
+            factors,
+        )
+        warnings += cautions.about_coverage(evidence.traces, exposure, worn)
+        warnings += (
+            cautions.about_inspections(evidence.inspections) if "inspections" in model.spec.roles else []
+        )
+        warnings += cautions.about_wear(model, worn, days)
+        elapsed = midnight(quarter.end, rules.zone) - midnight(first_day, rules.zone)
+        rate, consumed = exposure.rate_mm_y, days * worn.pace
+        found |= {
+            "status": "assessed",
+            "risk_index": worn.risk_index,
+            "table_rate_mm_y": rate,
+            "table_loss_mm": None if rate is None else rate * elapsed / DAY / DAYS_PER_YEAR,
+            "states": worn.states,
+            "life_used_by": [
+                {
+                    "states": own.states,
+                    "time_share": own.time_share,
+                    "consumed_days": own.life_share * days * worn.pace,
+                }
+                for own in worn.causes
+            ],
+        }
+    else:
+        found["status"], consumed = (
+            "not_assessed" if evidence else "skipped",
+            days * max(account.last_pace, 1.0),
+        )
+        warnings.insert(
+            0,
+            cautions.about_no_assessment(
+                evidence.traces if evidence else None, found["coverage"], consumed, item, rules.settings
+            ),
+        )
+    return found | {
+        "opening_days": account.remaining_days,
+        "consumed_days": consumed,
+        "remaining_days": account.remaining_days - consumed * charged,
+        "reference_life_days": item.reference_life_days,
+    }
+
+
+def _standing(
+    item: Item,
+    quarter: Quarter,
+    found: dict[str, Any],
+    state: "WallState | None",
+    wall: MeasuredWall | None,
+    account: Account,
+    rules: Rules,
+) -> dict[str, Any]:
+    """The item's POF, cell and outlook."""
+    by_network = None
+    if item.has_network:
+        by_network = network_years(
+            round(found["remaining_days"], 9),
+            (*account.paces, found["consumed_days"] / found["days"])[-RECENT_QUARTERS:],
+        )
+    document, codes = state.document if state else None, wall.code_lives if wall else []
+    lives = outlook(quarter.end, by_network, codes, document, None)
+    out_of_life = 0 in (by_network, lives["code_years"], document and document["life_years"]["p50"])
+    index = found.get("risk_index", 1.0)
+    base = item.base_pof_per_year
+    by_base = None if base is None else min(base * (max(index, 1.0) if out_of_life else index), 1.0)
+    pof = max(
+        (own for own in (by_base, document and document["pof_per_year"]) if isinstance(own, float)),
+        default=None,
+    )
+    target = target_pof(item, rules)
+    # When the network's days run out, the POF returns to its base.
+    passes = [
+        0.0 if (pof or 0) > target else None,
+        state.risk_years if state else None,
+        by_network if (base or 0) > target else None,
+    ]
+    risk_years = min((years for years in passes if years is not None), default=None)
+    lives = lives if risk_years is None else outlook(quarter.end, by_network, codes, document, risk_years)
+    return {"out_of_life": out_of_life, "outlook": lives} | _place_on_matrix(item, pof, rules.matrix)
+
+
+def _place_on_matrix(item: Item, pof: float | None, matrix: RiskMatrix) -> dict[str, Any]:
+    base, consequence = item.base_pof_per_year, item.consequence
+    place: dict[str, Any] = {"base_pof_per_year": base, "pof_per_year": pof}
+    if consequence:
+        place |= {"consequence_category": consequence.category, "consequence": consequence.value}
+    if consequence and base is not None and pof is not None:
+        cell = matrix.cell(pof, consequence.category)
+        place |= {
+            "matrix_cell": cell,
+            "base_matrix_cell": matrix.cell(base, consequence.category),
+            "risk_level": matrix.level(cell),
+            "risk_per_year": consequence.value and pof * consequence.value,
+        }
+    return place

@@ -1,0 +1,228 @@
+"""Surveys, tube samples and tank floors, all turned into one thing: a thickness at a place, with
+its error.
+"""
+
+import math
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from bnrisk.errors import refuse
+from bnrisk.periods import DAYS_PER_YEAR, years_after
+from bnrisk.readers.surveys import Survey, WallReading
+from bnrisk.wall.api510 import governing_life, life_of
+from bnrisk.wall.campaigns import campaigns
+from bnrisk.wall.codes import Codes
+from bnrisk.wall.measurements import FloorInspection, Measurements
+from bnrisk.wall.screening import JUMP_GAUGES, Assumed, Location, locate
+from bnrisk.wall.tank_bottom import intervals
+
+_Z_95 = 1.6449
+
+
+class Mark(NamedTuple):
+    """`starts` marks a new wall, to which earlier marks are no guide. A nominal one is not `measured`."""
+
+    day: date
+    mm: float
+    error_mm: float
+    starts: bool = False
+    measured: bool = True
+
+
+@dataclass(frozen=True)
+class Track:
+    name: str
+    marks: list[Mark]
+    required_mm: float | None
+    # No estimate of the wall may be above this.
+    ceiling_mm: float = math.inf
+
+
+@dataclass(frozen=True)
+class CodeLife:
+    """What the method that an inspector would use says, by itself. `years` count from `day`."""
+
+    method: str
+    day: date
+    years: float | None
+    due: date | None
+    location: str
+
+
+@dataclass
+class MeasuredWall:
+    tracks: list[Track] = field(default_factory=list)
+    code_lives: list[CodeLife] = field(default_factory=list)
+    # The governing API 510 rate, by track.
+    rates_mm_y: dict[str, float] = field(default_factory=dict)
+    flags: list[str] = field(default_factory=list)
+    replacements: list[date | None] = field(default_factory=list)
+
+    @property
+    def replaced(self) -> date | None:
+        """When the last of it was replaced, if all of it has been."""
+        return None if None in self.replacements else max(filter(None, self.replacements), default=None)
+
+
+@dataclass(frozen=True)
+class WallSpec:
+    """What the plant file says of an item's wall."""
+
+    assumed: Assumed
+    gauge_error_mm: float
+    nominal_error: float
+    tubes: int | None = None
+
+
+def measured_wall(measurements: Measurements, spec: WallSpec, codes: Codes) -> MeasuredWall:
+    wall = MeasuredWall()
+    if measurements.thickness:
+        _add_surveys(wall, measurements.thickness, spec, codes)
+    if measurements.tubes:
+        _add_tubes(wall, measurements.tubes, spec, codes)
+    if measurements.floors:
+        _add_floor(wall, max(measurements.floors, key=lambda own: own.day), spec, codes)
+    return wall
+
+
+def _add_surveys(wall: MeasuredWall, readings: list[WallReading], spec: WallSpec, codes: Codes) -> None:
+    lives = [
+        life_of(own, "larger", codes, spec.gauge_error_mm)
+        for own in locate(readings, spec.assumed, spec.gauge_error_mm)
+    ]
+    for life in lives:
+        location = life.location
+        wall.flags += [
+            f"{location.cml}: {flag}".removeprefix(": ") for flag in (*life.rates.flags, *location.flags)
+        ]
+        if marks := _marks(location, spec):
+            wall.tracks.append(Track(location.cml, marks, location.required))
+            wall.replacements.append(location.current.replaced)
+            if (
+                len(
+                    rest := [
+                        Mark(own.day, own.value, spec.gauge_error_mm)
+                        for own in location.current.points
+                        if own.day > marks[-1].day
+                    ]
+                )
+                > 1
+            ):
+                # The readings since a jump agree among themselves, and still tell of the rate.
+                wall.tracks.append(
+                    Track(
+                        f"{location.cml} since its jump".strip(),
+                        [rest[0]._replace(starts=True), *rest[1:]],
+                        location.required,
+                    )
+                )
+            wall.rates_mm_y[location.cml] = life.rates.governing or 0
+    worst, _, due = governing_life(lives, codes)
+    if worst.day:
+        wall.code_lives.append(CodeLife("API 510", worst.day, worst.years, due, worst.location.cml))
+
+
+def _marks(location: Location, spec: WallSpec) -> list[Mark]:
+    marks: list[Mark] = []
+    for run in location.runs:
+        own = (
+            [
+                Mark(
+                    run.baseline.day,
+                    run.baseline.value,
+                    spec.nominal_error * run.baseline.value,
+                    measured=False,
+                )
+            ]
+            if run.baseline
+            else []
+        )
+        if not own and not run.points and run.replaced and marks:
+            # With no word on the new wall, it is taken to be like the old one when first seen.
+            own = [Mark(run.replaced, marks[0].mm, spec.nominal_error * marks[0].mm, measured=False)]
+        thinnest = math.inf
+        for point in sorted([*run.points, *run.slips], key=lambda point: point.day):
+            # A jump is a wrong reading or an unrecorded replacement, and either would flatter the rate.
+            if point.value < thinnest + (0 if point in run.slips else JUMP_GAUGES * spec.gauge_error_mm) and (
+                point in run.points or own
+            ):
+                own.append(Mark(point.day, point.value, spec.gauge_error_mm))
+                thinnest = min(thinnest, point.value)
+        own.sort(key=lambda mark: mark.day)
+        marks += [own[0]._replace(starts=True), *own[1:]] if own else []
+    return marks
+
+
+def _add_tubes(wall: MeasuredWall, readings: list[WallReading], spec: WallSpec, codes: Codes) -> None:
+    from bnrisk.wall.tube_samples import strata_of
+    from bnrisk.wall.tubes import Bundle, deepest
+
+    nominal, renewal, since = spec.assumed.nominal, spec.assumed.required, spec.assumed.in_service
+    if nominal is None or renewal is None or since is None:
+        raise refuse(
+            readings[0].place,
+            "for tube results, the item needs `nominal_mm`, `required_mm` and `in_service`.",
+        )
+    starts = [
+        since,
+        *sorted({own.day for own in readings if own.event == "replaced" and own.day and not own.cml}),
+    ]
+    inspections = campaigns([own for own in readings if own.event != "replaced"], codes.least_interval_days)
+    marks, ceiling, life = [], math.inf, None
+    for start, end in zip(starts, [*starts[1:], date.max], strict=True):
+        marks.append(Mark(start, nominal, spec.nominal_error * nominal, starts=True, measured=False))
+        ceiling, life = math.inf, None
+        for day, rows in [
+            (own.day, own.readings) for own in inspections if own.day and start < own.day <= end
+        ]:
+            strata = strata_of(rows, Survey("mm"), nominal, spec.tubes, "mle", wall.flags)
+            likely, bound = deepest(strata, 0.5)[1], deepest(strata, 0.95)[1]
+            marks.append(
+                Mark(day, nominal - likely, math.hypot((bound - likely) / _Z_95, spec.gauge_error_mm / 2))
+            )
+            ceiling = min(ceiling, nominal - max(float(own.losses[-1]) for own in strata))
+            years = Bundle(nominal, renewal, start, day).bound(bound).life_years
+            life = CodeLife(
+                "thinnest-tube bound",
+                day,
+                years,
+                None if years is None else years_after(day, codes.interval_years(years)),
+                "thinnest tube",
+            )
+    wall.tracks.append(Track("thinnest tube", marks, renewal, ceiling))
+    wall.code_lives += [life] if life else []
+    wall.replacements.append(starts[-1] if len(starts) > 1 else None)
+
+
+def _add_floor(wall: MeasuredWall, floor: FloorInspection, spec: WallSpec, codes: Codes) -> None:
+    """Each side's deepest pit gives its rate, and starts again from the thickness after repairs."""
+    tank, found = floor.bottom, intervals(floor.bottom, codes.tank_longest_years)
+    new = Mark(
+        floor.day - timedelta(days=round(tank.years * DAYS_PER_YEAR)),
+        tank.original,
+        spec.gauge_error_mm,
+        starts=True,
+        measured=False,
+    )
+    sides = {"top side": found.top, "bottom side": found.bottom}
+    for name, side in [own for own in sides.items() if own[1].depth] or list(sides.items())[:1]:
+        as_found = Mark(floor.day, tank.original - side.depth, spec.gauge_error_mm)
+        repaired = (
+            [as_found._replace(mm=side.after_repair, starts=True)]
+            if side.after_repair > as_found.mm + 1e-9
+            else []
+        )
+        wall.tracks.append(Track(name, [new, as_found, *repaired], tank.minimum))
+    name, side = min(sides.items(), key=lambda own: own[1].linear_years)
+    years = side.linear_years if math.isfinite(side.linear_years) else None
+    wall.code_lives.append(
+        CodeLife(
+            "API 653, at the linear rate",
+            floor.day,
+            years,
+            years_after(floor.day, found.recommended_years),
+            name,
+        )
+    )
+    wall.replacements.append(None)
