@@ -1,10 +1,17 @@
 """Times whole commands and single calls."""
 
+import compileall
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
+
+import bnrisk
+
+# As pip does on installing; a checkout may have no bytecode.
+compileall.compile_dir(Path(bnrisk.__file__).parent, quiet=1)
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -18,7 +25,7 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(once() for _ in range(repeats))
 
 
-def python(*arguments: object) -> float:
+def python(*arguments: object, statuses: tuple[int, ...] = (0,)) -> float:
     """Run a new Python process, and return its peak memory in MB where the system tells it."""
     process = subprocess.Popen(
         [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
@@ -29,6 +36,6 @@ def python(*arguments: object) -> float:
     else:
         process.wait()
         peak = float("nan")
-    if process.returncode:
+    if process.returncode not in statuses:
         raise SystemExit(f"failed with status {process.returncode}: {arguments}")
     return peak

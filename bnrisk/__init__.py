@@ -13,27 +13,35 @@ if TYPE_CHECKING:
     from bnrisk.errors import InputError, Problem
     from bnrisk.network.network import Beliefs, Network, load_network
     from bnrisk.results import ItemResult, PeriodResult, PlantResult, Revision
+    from bnrisk.windows.results import IowResult
     from bnrisk.workflows.check import CheckResult, check
     from bnrisk.workflows.eva import EvaResult, eva
     from bnrisk.workflows.forecast import ForecastResult, forecast
     from bnrisk.workflows.history import history
+    from bnrisk.workflows.iow import Monitor, iow
+    from bnrisk.workflows.limit import LimitResult, limit
     from bnrisk.workflows.starting import demo, init
     from bnrisk.workflows.tank import TankResult, tank
     from bnrisk.workflows.thickness import ThicknessResult, thickness
     from bnrisk.workflows.update import update
+    from bnrisk.workflows.whatif import WhatIfResult, whatif
 
 _MODULES = {
     "errors": ["InputError", "Problem"],
     "network.network": ["Beliefs", "Network", "load_network"],
     "results": ["ItemResult", "PeriodResult", "PlantResult", "Revision"],
+    "windows.results": ["IowResult"],
     "workflows.check": ["CheckResult", "check"],
     "workflows.eva": ["EvaResult", "eva"],
     "workflows.forecast": ["ForecastResult", "forecast"],
     "workflows.history": ["history"],
+    "workflows.iow": ["Monitor", "iow"],
+    "workflows.limit": ["LimitResult", "limit"],
     "workflows.starting": ["demo", "init"],
     "workflows.tank": ["TankResult", "tank"],
     "workflows.thickness": ["ThicknessResult", "thickness"],
     "workflows.update": ["update"],
+    "workflows.whatif": ["WhatIfResult", "whatif"],
 }
 
 __all__ = [
@@ -42,7 +50,10 @@ __all__ = [
     "EvaResult",
     "ForecastResult",
     "InputError",
+    "IowResult",
     "ItemResult",
+    "LimitResult",
+    "Monitor",
     "Network",
     "PeriodResult",
     "PlantResult",
@@ -50,6 +61,7 @@ __all__ = [
     "Revision",
     "TankResult",
     "ThicknessResult",
+    "WhatIfResult",
     "__version__",
     "check",
     "demo",
@@ -57,10 +69,13 @@ __all__ = [
     "forecast",
     "history",
     "init",
+    "iow",
+    "limit",
     "load_network",
     "tank",
     "thickness",
     "update",
+    "whatif",
 ]
 
 

@@ -26,6 +26,7 @@ class Settings(Schema):
     wide_sigma: Annotated[float, Field(gt=0, le=3)]
     target_pof_per_year: Annotated[float, Field(gt=0, le=1)]
     target_risk_per_year: PositiveFloat | None
+    least_window_coverage: Annotated[float, Field(ge=0, le=1)]
 
     @model_validator(mode="after")
     def _locations_differ_less_than_items(self) -> "Settings":

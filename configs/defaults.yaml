@@ -31,3 +31,6 @@ settings:
   # The inspection plan asks for an inspection by the date on which either target is passed.
   target_pof_per_year: 3.06e-2
   target_risk_per_year:        # POF × consequence; none unless set
+
+  # An operating window with less of its time known than this is "unknown".
+  least_window_coverage: 0.9

@@ -17,6 +17,7 @@ columns:
   tan: [total acid number, acid no, acid number, acidity, neutralisation number, neutralization number, feed tan,
         säurezahl, indice d'acide, acidité, acidità, acidez]
   temperature: [temp, temperatur, temperatura]
+  h2s: [hydrogen sulphide, hydrogen sulfide]
   velocity: [flow velocity, fluid velocity, geschwindigkeit, vitesse, velocità, velocidad]
   stream: [feed stream, stream name, sample point, sampling point, sample location, location, product, strom, flux, corrente, corriente]
   analysis: [test, parameter, property, analyte, component]

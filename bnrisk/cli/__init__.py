@@ -1,12 +1,15 @@
 """The `bnrisk` command. Each command is a thin layer over a public function, imported only when it runs."""
 
+import atexit
+import gc
 import io
 import sys
+import traceback
 from typing import Annotated
 
 import typer
 
-from bnrisk.cli import network, plant, wall
+from bnrisk.cli import network, operations, plant, wall
 from bnrisk.errors import InputError
 from bnrisk.version import __version__
 
@@ -19,6 +22,9 @@ for command in (
     plant.check,
     plant.update,
     plant.history,
+    operations.iow,
+    operations.whatif,
+    operations.limit,
     wall.thickness,
     wall.forecast,
     wall.eva,
@@ -47,10 +53,16 @@ def _about(
 
 
 def main() -> None:
+    # A command makes many objects that last to its end, so looking for garbage often only costs time.
+    gc.set_threshold(1_000_000, 20, 20)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe may have a code page without µ or ≤.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # To a scheduler, iow's 1 and 2 mean that a limit was passed, so no failure of its own may end with
+    # either.
+    is_monitor = sys.argv[1:2] == ["iow"]
     try:
         app(prog_name="bnrisk")
     except InputError as error:
@@ -58,3 +70,12 @@ def main() -> None:
 
         print_problems(error.problems)
         sys.exit(2)
+    except SystemExit as stop:
+        if is_monitor and stop.code and not isinstance(stop.__context__, typer.Exit):
+            sys.exit(operations.UNKNOWN)
+        raise
+    except Exception:
+        if not is_monitor:
+            raise
+        traceback.print_exc()
+        sys.exit(operations.UNKNOWN)

@@ -12,7 +12,7 @@ from bnrisk.cli.options import pairs
 from bnrisk.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from bnrisk.report.layout import Page
+    from bnrisk.report.layout import Page, Table
     from bnrisk.workflows.standalone import Calculation
 
 _MOST_ROWS = 60
@@ -83,7 +83,11 @@ def show(result: "Calculation", as_json: bool, report: Path | None) -> None:
 
 def print_page(page: "Page") -> None:
     output.say(f"{page.title}\n{page.subtitle}\n\n{page.summary}\n")
-    for table in page.tables:
+    print_tables(page.tables)
+
+
+def print_tables(tables: "list[Table]") -> None:
+    for table in tables:
         output.say(table.title)
         output.print_table(table.headers, table.rows[:_MOST_ROWS], numeric=table.numeric)
         if len(table.rows) > _MOST_ROWS:

@@ -75,13 +75,18 @@ class Exposure:
 
 
 def expose(
-    model: Model, inputs: Mapping[str, Steps], design: Mapping[str, float], least_coverage: float
+    model: Model,
+    inputs: Mapping[str, Steps],
+    design: Mapping[str, float],
+    least_coverage: float,
+    *,
+    with_edges: bool = True,
 ) -> Exposure:
     """`inputs` and `design` are by node."""
     conditions = Conditions.aligned(inputs)
     known, coverage = conditions.known()
     if tidy(coverage) >= least_coverage:
-        return Exposure(coverage, [tally(model, known, "the known time")])
+        return Exposure(coverage, [tally(model, known, "the known time", with_edges)])
     in_doubt = np.isnan(sum(conditions.values.values()))
     # A dead thermocouple must not hide an acid campaign that the feed record does show.
     fillings = {
@@ -94,11 +99,13 @@ def expose(
         usable, share = Conditions(conditions.weights, conditions.values | filled).known()
         if tidy(share) < least_coverage:
             return Exposure(coverage, [])
-        tallies.append(tally(model, usable, basis))
-    return Exposure(coverage, tallies + ([tally(model, known, "the known time")] if coverage else []))
+        tallies.append(tally(model, usable, basis, with_edges))
+    return Exposure(
+        coverage, tallies + ([tally(model, known, "the known time", with_edges)] if coverage else [])
+    )
 
 
-def tally(model: Model, conditions: Conditions, basis: str) -> Tally:
+def tally(model: Model, conditions: Conditions, basis: str, with_edges: bool) -> Tally:
     weights, shape = conditions.weights, model.input_shape
     edges = {node: model.spec.nodes[node].edges or [] for node in model.inputs}
     states = {node: state_index(conditions.values[node], edges[node]) for node in model.inputs}
@@ -112,7 +119,7 @@ def tally(model: Model, conditions: Conditions, basis: str) -> Tally:
 
     nudged = {}
     for node, own in model.inputs.items():
-        for sign in (1, -1) if own.margin else ():
+        for sign in (1, -1) if own.margin and with_edges else ():
             moved = state_index(conditions.values[node] + sign * own.margin, edges[node]) - states[node]
             if moved.any():
                 nudged[node, sign] = shares(combination + moved * strides[node])

@@ -12,9 +12,9 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from bnrisk.errors import refuse
 from bnrisk.files import StrPath
 from bnrisk.ledger import schema
+from bnrisk.ledger.latest import FILE_NAME, FORMAT
 from bnrisk.ledger.store import Store
 
-FILE_NAME = "ledger.sqlite"
 _WAIT_SECONDS = 120
 
 
@@ -82,13 +82,13 @@ class Ledger:
         if not inspect(connection).has_table(schema.info.name):
             if write:
                 schema.metadata.create_all(connection)
-                connection.execute(schema.info.insert(), {"key": "format", "value": str(schema.FORMAT)})
+                connection.execute(schema.info.insert(), {"key": "format", "value": str(FORMAT)})
             return write
         stated = connection.scalar(select(schema.info.c.value).where(schema.info.c.key == "format"))
-        if stated != str(schema.FORMAT):
+        if stated != str(FORMAT):
             raise refuse(
                 self.name,
-                f"the ledger has format {stated}, and this version of bnrisk reads format {schema.FORMAT}. "
+                f"the ledger has format {stated}, and this version of bnrisk reads format {FORMAT}. "
                 "Install a newer bnrisk. The ledger was not changed.",
             )
         return True

@@ -2,8 +2,6 @@
 
 from sqlalchemy import Column, Double, ForeignKey, Integer, LargeBinary, MetaData, String, Table, Text
 
-FORMAT = 1
-
 metadata = MetaData()
 
 info = Table(

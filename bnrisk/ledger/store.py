@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import pyarrow as pa
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, func, select, text
 
 from bnrisk.errors import InputError, refuse
 from bnrisk.exposure.steps import Steps
@@ -31,6 +31,9 @@ class Store:
 
     def _damaged(self, part: str) -> InputError:
         return refuse(self.name, f"the ledger is damaged: {part} cannot be read. Restore it from a backup.")
+
+    def rows(self, statement: str, values: Mapping[str, Any]) -> list[Any]:
+        return list(self._connection.execute(text(statement), values))
 
     def plants(self) -> list[str]:
         return list(self._connection.scalars(select(runs.c.plant).distinct()))

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from bnrisk.arrays import Floats
 from bnrisk.network import bulk
 from bnrisk.network.cache import checked_cpts
@@ -20,7 +22,7 @@ class Model:
     selection: dict[str, str]
     sha256: str
     table_hashes: dict[str, str]
-    _conditionals: dict[tuple[str, ...], Floats] = field(default_factory=dict)
+    _conditionals: dict[object, Floats] = field(default_factory=dict)
 
     @cached_property
     def cpts(self) -> dict[str, Floats]:
@@ -49,9 +51,24 @@ class Model:
     def factor_edges(self) -> list[float]:
         return self.spec.nodes[self.factor_node or ""].edges or []
 
-    def conditional(self, target: str, given: Sequence[str]) -> Floats:
-        if (key := (target, *given)) not in self._conditionals:
-            self._conditionals[key] = bulk.conditional(self.spec, self.cpts, target, given)
+    def conditional(
+        self, target: str, given: Sequence[str], fixed: tuple[tuple[str, int], ...] = ()
+    ) -> Floats:
+        """P(target | given), with some roots held at one state each."""
+        if (key := (target, *given, fixed)) not in self._conditionals:
+            held = dict(fixed)
+            cpts = {
+                name: own[
+                    tuple(
+                        slice(held[axis], held[axis] + 1) if axis in held else slice(None)
+                        for axis in (*self.spec.nodes[name].parents, name)
+                    )
+                ]
+                for name, own in self.cpts.items()
+            }
+            self._conditionals[key] = bulk.conditional(
+                self.spec, cpts | dict.fromkeys(held, np.ones(1)), target, given
+            )
         return self._conditionals[key]
 
 

@@ -10,7 +10,7 @@ from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Record, Trace
 from bnrisk.network.model import NO_NETWORK
 from bnrisk.periods import Quarter
-from bnrisk.plant.item import Item
+from bnrisk.plant.item import Item, Window
 from bnrisk.plant.load import Plant
 from bnrisk.plant.wall_data import WallData
 from bnrisk.readers.crudes import Assays, read_assays
@@ -18,7 +18,7 @@ from bnrisk.readers.feed import Feed, read_feed
 from bnrisk.readers.historian import Channel, Historian, read_historian
 from bnrisk.readers.inspections import InspectionLog, read_inspections
 from bnrisk.readers.names import id_key, loose_key, match_ids
-from bnrisk.readers.readings import Readings
+from bnrisk.readers.readings import Quantity, Readings
 from bnrisk.readers.source import FileSummary
 from bnrisk.risk.account import Evidence
 from bnrisk.risk.inspections import Inspection, count_inspections
@@ -39,6 +39,7 @@ class PlantData:
         self.walls = WallData(plant)
         plant.items = [self._settled(item) for item in plant.items]
         self.records = {item.id: self._item_records(item) for item in plant.items}
+        self.window_records = {window.id: self._window_record(window) for window in plant.windows}
         self._inspection_files = {file.file: file.sha256 for file in self.log.files}
         self.warnings += (
             [warning for file in self.files for warning in file.warnings]
@@ -49,7 +50,6 @@ class PlantData:
         self._inspections = {item: self.log.by_item[key] for key, item in self._log_keys.items()}
         self._check_log()
         self._check_streams()
-        self._check_windows()
 
     @property
     def files(self) -> list[FileSummary]:
@@ -110,6 +110,7 @@ class PlantData:
             for item in plant.items
             for name, tag in item.tags.items()
         }
+        channels |= {Channel(window.tag, window.quantity) for window in plant.windows if window.tag}
         self._process_is_whole = False
         with problems.gathering():
             self.historian = read_historian(sources.get("process", []), channels, zone)
@@ -140,7 +141,7 @@ class PlantData:
             elif (stream, name) in self.feed.readings or (
                 not self._feed_is_whole and name not in item.design and own.default is None
             ):
-                records[name] = self._feed_record(item, stream or "", name)
+                records[name] = self._feed_record(item, stream or "", name, item.model.quantities[name])
             elif (
                 name not in item.design
                 and own.default is None
@@ -154,7 +155,7 @@ class PlantData:
                 )
         return records
 
-    def _stream(self, item: Item, fed: list[str]) -> str | None:
+    def _stream(self, item: Item | Window, fed: list[str]) -> str | None:
         """The key of the item's feed stream, or None if that is in doubt."""
         streams = self.feed.streams
         named = [name for name in streams.values() if name]
@@ -207,8 +208,8 @@ class PlantData:
             else hint(tag, self.historian.tags)
         )
 
-    def _feed_record(self, item: Item, stream: str, name: str) -> Record:
-        unit, rules = item.model.quantities[name].unit, self.plant.rules
+    def _feed_record(self, item: Item | Window, stream: str, name: str, quantity: Quantity) -> Record:
+        unit, rules = quantity.unit, self.plant.rules
         if (key := (stream, name, unit)) not in self._records:
             readings = self.feed.readings.get((stream, name), _NO_READINGS)
             try:
@@ -222,9 +223,7 @@ class PlantData:
                 else f"the feed's {name}"
             )
             own = Readings(readings.times, values, readings.reasons, readings.files)
-            self._records[key] = Record(
-                "feed", label, item.model.quantities[name], own, rules.settings, rules.zone
-            )
+            self._records[key] = Record("feed", label, quantity, own, rules.settings, rules.zone)
         return self._records[key]
 
     def _check_streams(self) -> None:
@@ -237,15 +236,21 @@ class PlantData:
                     f"No item uses {what} in the feed. Was '{self.feed.streams.get(meant, meant)}' meant?"
                 )
 
-    def _check_windows(self) -> None:
-        tags = [window.tag for window in self.plant.windows if window.tag]
-        present = set(match_ids(self.historian.tags, tags).values())
-        for window in self.plant.windows:
-            if window.tag and self.historian.files and id_key(window.tag) not in present:
+    def _window_record(self, window: Window) -> Record:
+        rules = self.plant.rules
+        if window.tag:
+            channel = Channel(window.tag, window.quantity)
+            if channel not in self.historian.readings and self.historian.files:
                 self.warnings.append(
                     f"The tag '{window.tag}' of the window {window.id} is not in the process data. "
                     f"{hint(window.tag, self.historian.tags)}"
                 )
+            readings = self.historian.readings.get(channel, _NO_READINGS)
+            return self._records.get(channel) or Record(
+                "tag", window.tag, window.quantity, readings, rules.settings, rules.zone
+            )
+        stream = self._stream(window, [window.feed] if window.feed else [])
+        return self._feed_record(window, stream or "", window.feed or "", window.quantity)
 
     def _check_log(self) -> None:
         ids = [item.id for item in self.plant.items]

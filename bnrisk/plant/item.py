@@ -1,12 +1,15 @@
 """An item and an operating window, with every name resolved and every number in the network's units."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import Any
 
+from bnrisk.exposure.steps import Steps
 from bnrisk.network.model import NO_NETWORK, Model
 from bnrisk.plain import plain
+from bnrisk.readers.readings import Quantity
 from bnrisk.risk.matrix import Consequence
 from bnrisk.risk.thinning import Strength
 from bnrisk.wall.tracks import WallSpec
@@ -31,6 +34,8 @@ class Item:
     allowance_mm: float | None
     wall: WallSpec
     strength: Strength | None
+    # The same network in another material, given its name and the place at which it was typed.
+    model_for: Callable[[str, str], Model]
     place: str
     # Some tag or design value was refused, so a missing source has already been explained.
     lost_inputs: bool = False
@@ -38,6 +43,12 @@ class Item:
     @property
     def has_network(self) -> bool:
         return self.model is not NO_NETWORK
+
+    def by_node(self, steps: Mapping[str, Steps]) -> tuple[dict[str, Steps], dict[str, float]]:
+        """Its inputs' steps and its design values, under the names of the network's nodes."""
+        inputs = self.model.inputs
+        design = {node: self.design[own.name] for node, own in inputs.items() if own.name in self.design}
+        return {node: steps[own.name] for node, own in inputs.items()}, design
 
     @cached_property
     def wall_record(self) -> dict[str, Any]:
@@ -74,3 +85,13 @@ class Window:
     stream: str | None
     low: float | None
     high: float | None
+    quantity: Quantity
+    place: str
+    deadband: float = 0
+    # Times are in hours.
+    min_duration: float = 0
+    rolling_mean: float = 0
+    max_excursion: float | None = None
+    max_total: float | None = None
+    max_count: int | None = None
+    stale_after: float | None = None

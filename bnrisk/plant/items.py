@@ -119,6 +119,7 @@ class ItemBuilder:
             allowance_mm=allowance,
             wall=WallSpec(assumed, gauge_error, self.rules.settings.nominal_error, spec.tubes),
             strength=strength,
+            model_for=partial(self._in_material, spec, place),
             place=place(),
             lost_inputs=len(tags) + len(design) < sum(map(bool, [*spec.tags.values(), *spec.design.values()]))
             or any(merged.get(key) and not getattr(spec, key) for key in ("tags", "design")),
@@ -161,6 +162,10 @@ class ItemBuilder:
         with self.problems.gathering():
             return definition.model({}, place("material"), or_first=True)
         return None
+
+    def _in_material(self, spec: ItemSpec, place: Place, material: str, typed_at: str) -> Model:
+        definition = self._definition(spec, place)
+        return definition.model({"material": material} | spec.options, typed_at) if definition else NO_NETWORK
 
     def _by_input(
         self,

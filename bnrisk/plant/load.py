@@ -13,6 +13,7 @@ import pandas as pd
 
 from bnrisk.errors import InputError, Problems, hint
 from bnrisk.files import StrPath, content_hash, shipped
+from bnrisk.network.definition import Definition
 from bnrisk.plant.item import Item, Window
 from bnrisk.plant.items import ItemBuilder, without_blanks
 from bnrisk.plant.register import read_register
@@ -55,6 +56,9 @@ class Plant:
         """What the ledger knows the plant by."""
         return self.stated_id or self.name
 
+    def out_folder(self, out: StrPath | None) -> Path:
+        return self.folder / "results" if out is None else Path(out)
+
     @property
     def rules_hash(self) -> str:
         matrix = self.rules.matrix.model_dump(exclude={"levels"})
@@ -63,7 +67,7 @@ class Plant:
         )
 
 
-def load_plant(plant: PlantInput, data: DataInput | None = None) -> Plant:
+def load_plant(plant: PlantInput, data: DataInput | None = None, *, needs_items: bool = True) -> Plant:
     """`data` takes the place of the plant file's entries of the same names, and may hold DataFrames."""
     if isinstance(plant, Mapping):
         document, folder = Document("plant", dict(plant)), Path.cwd()
@@ -101,14 +105,16 @@ def load_plant(plant: PlantInput, data: DataInput | None = None) -> Plant:
         loaded.items += filter(
             None, (builder.build(typed, place) for typed, place in _typed_items(loaded, spec))
         )
-    if not loaded.items and len(problems) == earlier:
+    if needs_items and not loaded.items and len(problems) == earlier:
         problems.add(
             document.place("items"),
             "there are no items. List at least one under `items`, with `id` and `material`.",
         )
     loaded.quantities = builder.quantities
+    if spec.iows and not loaded.quantities:
+        loaded.quantities = Definition(shipped_defaults()["item"]["network"], folder, "").spec.quantities()
     loaded.windows = build_windows(
-        spec.iows, loaded.items, builder.quantities, partial(document.place, "iows"), problems
+        spec.iows, loaded.items, loaded.quantities, partial(document.place, "iows"), problems
     )
     return loaded
 
@@ -146,6 +152,8 @@ def _sources(plant: Plant, role: str, typed: Any, folder: Path, place: Place) ->
         stated = dict(without_blanks(entry)) if isinstance(entry, Mapping) else {"path": entry}
         if isinstance(frame := stated.get("path"), pd.DataFrame):
             stated["path"] = f"{role} DataFrame" + (f" {index + 1}" if index else "")
+        elif isinstance(frame, bytes):
+            stated["path"] = "the input"
         elif isinstance(frame, os.PathLike):
             stated["path"] = os.fspath(frame)
         if (checked := validate(DataEntry, stated, own_place, plant.problems)) is None:
@@ -153,7 +161,7 @@ def _sources(plant: Plant, role: str, typed: Any, folder: Path, place: Place) ->
         options: ReadOptions = checked
         found = (
             [Source(checked.path, frame, options)]
-            if isinstance(frame, pd.DataFrame)
+            if isinstance(frame, pd.DataFrame | bytes)
             else find_sources(checked.path, folder, options)
         )
         if not found:

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, StringConstraints
 
 from bnrisk.readers import surveys
 from bnrisk.readers.date_order import parse_day
-from bnrisk.readers.number_text import parse_measure
+from bnrisk.readers.number_text import parse_hours, parse_measure
 from bnrisk.readers.source import ReadOptions, ZoneName
 from bnrisk.readers.validation import Schema
 
@@ -28,6 +28,7 @@ def _measured_in(unit: str | None) -> BeforeValidator:
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Day = Annotated[date, BeforeValidator(parse_day)]
+Hours = Annotated[float, Field(le=1e6), BeforeValidator(parse_hours)]
 Length = Annotated[float, Field(gt=0), _measured_in("mm")]
 
 
@@ -75,6 +76,13 @@ class WindowSpec(Schema):
     level: Literal["critical", "standard", "informational"] = "standard"
     high: str | None = None
     low: str | None = None
+    deadband: str | None = None
+    min_duration: Hours = 0
+    rolling_mean: Hours = 0
+    max_excursion: Hours | None = None
+    max_total: Hours | None = None
+    max_count: Annotated[int, Field(ge=0)] | None = None
+    stale_after: Hours | None = None
 
 
 class DataSpec(Schema):

@@ -47,10 +47,14 @@ def open_sheets(source: Source, role: str, find_layout: Callable[[Grid], _Layout
 
 
 def _grids(source: Source, role: str) -> list[Grid]:
-    if not isinstance(source.content, Path):
+    if not isinstance(source.content, Path | bytes):
         summary = FileSummary(source.name, role, frame_hash(source.content), "DataFrame")
         return [read_frame(source.content, summary, source.options)]
-    content = limits.read_bytes(source.content, source.name)
+    content = (
+        source.content
+        if isinstance(source.content, bytes)
+        else limits.read_bytes(source.content, source.name)
+    )
 
     def summary_as(container: str) -> FileSummary:
         return FileSummary(source.name, role, sha256(content), container)

@@ -21,9 +21,9 @@ _WATER_AT_60_F = 999.016
 @dataclass(frozen=True)
 class Assay:
     name: str
-    properties: dict[str, float]
-    density_kg_m3: float | None
-    place: str = field(compare=False)
+    properties: dict[str, float] = field(hash=False)
+    density_kg_m3: float | None = None
+    place: str = field(default="", compare=False)
 
 
 @dataclass

@@ -1,13 +1,14 @@
 """Day first or month first: decided once for a file, from all of its dates."""
 
 from collections.abc import Callable, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from bnrisk.errors import refuse
-from bnrisk.periods import DAY, FIRST_YEAR, LAST_YEAR
+from bnrisk.periods import DAY, FIRST_YEAR, LAST_YEAR, SECOND, midnight
 from bnrisk.readers.date_text import Stamp, full_year, parse_stamp
 from bnrisk.readers.source import DateOrder
 
@@ -119,3 +120,14 @@ def parse_day(value: object) -> date:
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise ValueError(f"'{value}' is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
     return day
+
+
+def parse_instant(value: object, zone: ZoneInfo) -> int:
+    """One moment in a setting. With no zone of its own, it is in `zone`."""
+    if not isinstance(value, datetime):
+        day, stamp = parse_day(value), parse_stamp(str(value))
+        assert stamp is not None
+        if stamp.clock.offset is not None:
+            return midnight(day, ZoneInfo("UTC")) + stamp.clock.time - stamp.clock.offset
+        value = datetime.combine(day, time()) + timedelta(microseconds=stamp.clock.time)
+    return round((value if value.tzinfo else value.replace(tzinfo=zone)).timestamp() * SECOND)

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -24,6 +24,7 @@ from bnrisk.readers.readings import Quantity, Readings, merge, screen
 from bnrisk.readers.source import FileSummary, Source
 from bnrisk.readers.table import note_skipped, unit_set_for, warn_if_cut_short
 from bnrisk.readers.times import Times, read_times
+from bnrisk.units import can_convert
 
 _FULL_SHEETS = (65_536, 1_048_576)
 
@@ -291,6 +292,9 @@ class _Sheet:
         row_unit: str | None = None,
     ) -> tuple[Readings, str | None]:
         unit = self._unit(channel, own, name, row_unit)
+        if channel.quantity.unit is None and unit and can_convert(unit, "°C"):
+            # A bare limit on a temperature is in °C, like any other.
+            channel = replace(channel, quantity=replace(channel.quantity, unit="°C"))
         values = in_unit(
             numbers, unit, channel.quantity.unit, f"{own.column.place()}, tag {channel.tag}", rows
         )

@@ -9,6 +9,17 @@ from numbers import Real
 from bnrisk.units import convert, is_unit
 
 _GROUP_MARKS = " '’\xa0\u202f\u2009"
+_HOURS = {
+    name: hours
+    for names, hours in {
+        "s sec seconds": 1 / 3600,
+        "m min minute minutes": 1 / 60,
+        "h hr hour hours": 1,
+        "d day days": 24,
+        "w week weeks": 168,
+    }.items()
+    for name in names.split()
+}
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _NUMBER = re.compile(
     rf"'?(?P<bound>[<>≤≥]=?)?\s*(?P<sign>[-+−–]?)"
@@ -88,3 +99,25 @@ def parse_measure(value: object, unit: str | None) -> float:
     if number.unit and not unit:
         raise ValueError(f"expected a number without a unit; found '{value}'.")
     return convert(next(iter(number.values.values())), number.unit, unit)
+
+
+def parse_difference(value: object, unit: str | None) -> float:
+    """
+    >>> round(parse_difference("18 °F", "°C"), 9)
+    10.0
+    """
+    return parse_measure(value, unit) - convert(0.0, unit_in(value), unit)
+
+
+def parse_hours(value: object) -> float:
+    """A length of time such as 90min, 24h or 7d; a bare number is hours."""
+    number = parse_number(str(value))
+    hours = number and _HOURS.get((number.unit or "h").casefold())
+    if (
+        not number
+        or not hours
+        or (number.is_ambiguous and "," in str(value))
+        or next(iter(number.values.values())) < 0
+    ):
+        raise ValueError(f"expected a length of time such as 90min, 24h or 7d; found '{value}'.")
+    return next(iter(number.values.values())) * hours

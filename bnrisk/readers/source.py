@@ -84,7 +84,7 @@ class Source:
     """One file or DataFrame, under the name by which the user knows it."""
 
     name: str
-    content: Path | pd.DataFrame
+    content: Path | bytes | pd.DataFrame
     options: ReadOptions = field(default_factory=ReadOptions)
 
 

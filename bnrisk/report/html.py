@@ -86,6 +86,7 @@ def write_page(page: Page, path: StrPath) -> Path:
     if path.suffix.lower() not in (".html", ".htm"):
         raise refuse(path, "a report's name must end in .html.")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:
             scratch.write_text(
                 environment().get_template("calculation.html").render(page=page), encoding="utf-8"

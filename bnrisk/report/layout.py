@@ -74,10 +74,13 @@ def p_value(value: float | None) -> str:
     return "-" if value is None else f"{value:.3f}" if value >= 0.001 else "< 0.001"
 
 
+def plain_label(text: str) -> str:
+    """Plotly reads some HTML tags in its labels."""
+    return text.replace("&", "&amp;").replace("<", "&lt;")
+
+
 def _trace(name: str, x: Iterable[Any], y: Iterable[Any], **rest: Any) -> dict[str, Any]:
-    # Plotly reads some HTML tags in its labels.
-    label = name.replace("&", "&amp;").replace("<", "&lt;")
-    return {"name": label, "showlegend": bool(name), "x": list(x), "y": list(y), **rest}
+    return {"name": plain_label(name), "showlegend": bool(name), "x": list(x), "y": list(y), **rest}
 
 
 def line(

@@ -11,12 +11,18 @@ from bnrisk.plant.load import Plant
 from bnrisk.report import matrix_chart
 from bnrisk.report.html import environment
 from bnrisk.report.item_data import item_data
+from bnrisk.report.windows import window_tables
 from bnrisk.results import ItemResult, PeriodResult, PlantResult
 from bnrisk.risk.cautions import ALLOWANCE
+from bnrisk.windows.results import IowResult
 
 
 def render_page(
-    plant: Plant, result: PlantResult, files: Mapping[str, str | None], load_steps: Callable[[str], Steps]
+    plant: Plant,
+    result: PlantResult,
+    windows: IowResult | None,
+    files: Mapping[str, str | None],
+    load_steps: Callable[[str], Steps],
 ) -> str:
     latest: PeriodResult | None = result.periods[-1] if result.periods else None
     ranked = latest.worst_first() if latest else []
@@ -34,6 +40,8 @@ def render_page(
             previous=result.periods[-2].period if before else None,
             written=f"{datetime.now(plant.rules.zone):%Y-%m-%d}",
             rows=rows,
+            window_tables=window_tables(windows) if windows else [],
+            passed_windows=[own.id for own in windows.windows if own.status == "passed"] if windows else [],
             short_of_turnaround=set(result.plan.short_of_turnaround),
             level_counts=Counter(item.risk_level for item in ranked),
             matrix=matrix,

@@ -9,11 +9,13 @@ from bnrisk.plant.load import Plant
 from bnrisk.report.page import render_page
 from bnrisk.report.sheets import write_csv, write_workbook
 from bnrisk.results import PlantResult
+from bnrisk.windows.results import IowResult
 
 
 def write_reports(
     plant: Plant,
     result: PlantResult,
+    windows: IowResult | None,
     files: Mapping[str, str | None],
     load_steps: Callable[[str], Steps],
     folder: Path,
@@ -22,7 +24,7 @@ def write_reports(
     frame = result.to_frame()
     writers: dict[str, Callable[[Path], object]] = {
         "report.html": lambda path: path.write_text(
-            render_page(plant, result, files, load_steps), encoding="utf-8"
+            render_page(plant, result, windows, files, load_steps), encoding="utf-8"
         ),
         "results.xlsx": lambda path: write_workbook(result, frame, files, path),
         "results.csv": lambda path: write_csv(frame, path),

@@ -11,24 +11,25 @@ from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult
 from bnrisk.risk import cautions
 from bnrisk.risk.account import Account, Evidence, Rules
-from bnrisk.risk.life import wear
+from bnrisk.risk.life import Wearing
 from bnrisk.risk.matrix import RiskMatrix
 from bnrisk.risk.outlook import network_years, outlook
 from bnrisk.wall.tracks import MeasuredWall
 
 if TYPE_CHECKING:
-    from bnrisk.risk.wall_state import WallState
+    from bnrisk.risk.wall_state import CalibratedWall, WallState
 
 
 def first_day_of(quarter: Quarter, account: Account) -> date:
     return max(quarter.start, account.opens) if quarter.end > account.opens else quarter.start
 
 
-def exposure_of(item: Item, evidence: Evidence, first_day: date, end_day: date, rules: Rules) -> Exposure:
-    inputs, start, end = item.model.inputs, midnight(first_day, rules.zone), midnight(end_day, rules.zone)
-    steps = {node: evidence.traces[own.name].steps.between(start, end) for node, own in inputs.items()}
-    design = {node: item.design[own.name] for node, own in inputs.items() if own.name in item.design}
-    return expose(item.model, steps, design, rules.settings.least_coverage)
+def exposure_of(
+    item: Item, evidence: Evidence, first_day: date, end_day: date, rules: Rules, *, with_edges: bool = True
+) -> Exposure:
+    start, end = midnight(first_day, rules.zone), midnight(end_day, rules.zone)
+    steps = {name: trace.steps.between(start, end) for name, trace in evidence.traces.items()}
+    return expose(item.model, *item.by_node(steps), rules.settings.least_coverage, with_edges=with_edges)
 
 
 def assess(
@@ -38,14 +39,23 @@ def assess(
     wall: MeasuredWall | None,
     account: Account,
     rules: Rules,
+    calibrated: "CalibratedWall | None" = None,
 ) -> ItemResult:
-    """With no evidence, the quarter was skipped."""
+    """With no evidence, the quarter was skipped. A wall already `calibrated` keeps its rate factors."""
     first_day = first_day_of(quarter, account)
     exposure = (
         exposure_of(item, evidence, first_day, quarter.end, rules) if evidence and item.has_network else None
     )
-    state = state_of_wall(
-        item, quarter, evidence, wall, (*account.rates_mm_y, exposure.rate_mm_y if exposure else None), rules
+    rate = exposure.rate_mm_y if exposure else None
+    known = (
+        calibrated.departing(rate, for_good=False)
+        if calibrated
+        else calibrated_wall(item, quarter, evidence, wall, (*account.rates_mm_y, rate), rules)
+    )
+    state = (
+        known.state(target_pof(item, rules), item.model.factor_edges if item.model.factor_node else None)
+        if known
+        else None
     )
     warnings: list[str] = []
     if item.has_network:
@@ -75,7 +85,7 @@ def assess(
         **standing,
     )
     if result.assessed and result.charged and not state:
-        warnings += cautions.about_allowance(item, result, account.after(quarter, result), quarter)
+        warnings += cautions.about_allowance(item, result, account, quarter)
     return result
 
 
@@ -84,21 +94,21 @@ def target_pof(item: Item, rules: Rules) -> float:
     return min(pof, risk / rules.matrix.typical(item.consequence)) if risk and item.consequence else pof
 
 
-def state_of_wall(
+def calibrated_wall(
     item: Item,
     quarter: Quarter,
     evidence: Evidence | None,
     wall: MeasuredWall | None,
     rates: tuple[float | None, ...],
     rules: Rules,
-) -> "WallState | None":
+) -> "CalibratedWall | None":
     if wall is None or not wall.tracks:
         return None
-    from bnrisk.risk.wall_state import wall_state
+    from bnrisk.risk.wall_state import CalibratedWall
 
     since = midnight(wall.replaced, rules.zone) if wall.replaced else None
     grades = evidence.inspections.grades_since(since) if evidence else {}
-    return wall_state(wall, quarter, rates, item.strength, grades, target_pof(item, rules), rules.settings)
+    return CalibratedWall(wall, quarter, rates, item.strength, grades, rules.settings)
 
 
 def _by_network(
@@ -128,14 +138,12 @@ def _by_network(
             if wall_years is None
             else min(account.remaining_days, wall_years * DAYS_PER_YEAR)
         )
-        factors = state.factor_shares(model.factor_edges) if state and model.factor_node else None
-        worn = wear(
-            model,
+        wearing = Wearing(model, state.factor_shares if state else None)
+        worn = wearing.wear(
             exposure,
             100 * days_left / item.reference_life_days,
             evidence.inspections.percent,
             rules.settings.edge_change,
-            factors,
         )
         warnings += cautions.about_coverage(evidence.traces, exposure, worn)
         warnings += (

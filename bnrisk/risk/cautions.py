@@ -12,7 +12,7 @@ from bnrisk.network.model import Model
 from bnrisk.periods import DAYS_PER_YEAR, Quarter
 from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult
-from bnrisk.risk.inspections import InspectionCount
+from bnrisk.risk.inspections import InspectionCount, StatedInspections
 from bnrisk.risk.life import Wear
 from bnrisk.risk.outlook import network_years
 from bnrisk.settings import Settings
@@ -97,6 +97,8 @@ def about_coverage(traces: Mapping[str, Trace], exposure: Exposure, worn: Wear) 
 
 
 def about_inspections(count: InspectionCount) -> list[str]:
+    if isinstance(count, StatedInspections):
+        return []
     if not count.logged:
         return ["No inspection is on record for this item, so inspections count at their worst state."]
     if count.done < count.due:
@@ -134,18 +136,32 @@ def about_flags(flags: Sequence[str]) -> list[str]:
     ]
 
 
-def about_allowance(item: Item, result: ItemResult, closing: "Account", quarter: Quarter) -> list[str]:
+def allowance_left_mm(
+    item: Item, allowance_mm: float, opening: "Account", quarter: Quarter, days: int, loss_mm: float
+) -> float:
+    """After a quarter with this table loss.
+
+    Time in service with no assessment counts at the mean rate of the rest.
+    """
+    in_service_days = (quarter.end - item.in_service).days if item.in_service else opening.counted_days + days
+    mean_loss = (opening.table_loss_mm + loss_mm) / (opening.assessed_days + days)
+    return allowance_mm - mean_loss * max(in_service_days, 0)
+
+
+def about_allowance(item: Item, result: ItemResult, opening: "Account", quarter: Quarter) -> list[str]:
     if item.allowance_mm is None or result.table_rate_mm_y is None:
         return []
-    # Time in service with no assessment counts at the mean rate of the time that has one.
-    in_service_days = (quarter.end - item.in_service).days if item.in_service else closing.counted_days
-    left_mm = item.allowance_mm - closing.table_loss_mm / closing.assessed_days * max(in_service_days, 0)
+    left_mm = allowance_left_mm(
+        item, item.allowance_mm, opening, quarter, result.days, result.table_loss_mm or 0
+    )
     allowance = f"{ALLOWANCE} of {item.allowance_mm:.3g} mm"
     if left_mm <= 0:
         return [f"Table loss has already used up {allowance}. Measure the wall."]
     years = left_mm / result.table_rate_mm_y if result.table_rate_mm_y else math.inf
     days_left = result.remaining_days or 0
-    life_years = max(days_left / DAYS_PER_YEAR, network_years(days_left, closing.paces[-1:]) or 0)
+    life_years = max(
+        days_left / DAYS_PER_YEAR, network_years(days_left, [(result.consumed_days or 0) / result.days]) or 0
+    )
     if years >= life_years:
         return []
     return [

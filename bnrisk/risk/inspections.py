@@ -35,6 +35,17 @@ class InspectionCount:
         return 100 * self.done / self.due if self.due else 100
 
 
+@dataclass(frozen=True)
+class StatedInspections(InspectionCount):
+    """A share done that a scenario states, whatever the log says."""
+
+    stated_percent: float = 100
+
+    @property
+    def percent(self) -> float:
+        return self.stated_percent
+
+
 def count_inspections(log: Sequence[Inspection], start: int, end: int) -> InspectionCount:
     """Of those due in the window or still overdue at its start, how many were done by its end."""
     owed = [

@@ -9,6 +9,7 @@ import numpy as np
 from bnrisk.arrays import Floats
 from bnrisk.exposure.shares import Exposure, Tally, histograms
 from bnrisk.network.model import Model
+from bnrisk.network.schema import Role
 
 _CAUSES_KEPT = 6
 
@@ -47,24 +48,22 @@ class Wear:
 class _Response:
     """What the network answers to each combination of input states, at one condition and inspection state."""
 
-    def __init__(self, model: Model, fixed: dict[str, int], factors: Floats | None = None) -> None:
+    def __init__(
+        self, model: Model, fixed: tuple[tuple[str, int], ...], factors: Floats | None = None
+    ) -> None:
         self.model = model
-        spec, factor = model.spec, model.factor_node
-        given = [*fixed, *filter(None, [factor]), *model.inputs]
-        self.fixed = {name: np.eye(len(spec.nodes[name].states))[index] for name, index in fixed.items()}
-        tables = {
-            name: model.conditional(name, given)[tuple(fixed.values())]
-            for name in spec.nodes
-            if name not in given
-        }
-        if factor:
-            one = (spec.nodes[factor].read_at or []).index(1)
-            self.fixed[factor] = np.eye(len(spec.nodes[factor].states))[one] if factors is None else factors
-            tables = {
-                name: own[one] if factors is None else factors @ own.reshape(len(factors), -1)
-                for name, own in tables.items()
-            }
-        self.tables = {name: own.reshape(-1, len(spec.nodes[name].states)) for name, own in tables.items()}
+        nodes, spec, factor = model.spec.nodes, model.spec, model.factor_node
+        if factor and factors is None:
+            fixed += ((factor, (nodes[factor].read_at or []).index(1)),)
+        self.fixed = {name: np.eye(len(nodes[name].states))[index] for name, index in fixed}
+        mixed = {factor: factors} if factor and factors is not None else {}
+        self.fixed |= mixed
+        self.tables = {}
+        for name in nodes.keys() - self.fixed.keys() - model.inputs.keys():
+            table = model.conditional(name, [*mixed, *model.inputs], fixed)
+            self.tables[name] = (
+                table if factors is None else factors @ table.reshape(len(factors), -1)
+            ).reshape(-1, len(nodes[name].states))
         self.pace, self.risk_index = (
             self._weighted(spec.roles[role]) for role in ("consumed_life", "risk_index")
         )
@@ -112,43 +111,65 @@ class _Response:
         return found
 
 
-@lru_cache(maxsize=512)
-def _response(model: Model, fixed: tuple[tuple[str, int], ...]) -> _Response:
-    return _Response(model, dict(fixed))
+_response = lru_cache(maxsize=512)(_Response)
 
 
-def wear(
-    model: Model,
-    exposure: Exposure,
-    life_left_percent: float,
-    inspections_percent: float,
-    edge_change: float,
-    factors: Floats | None = None,
-) -> Wear:
-    """The harshest of the exposure's tallies decides.
+class Wearing:
+    """How one item wears.
 
-    `factors` is the belief in each state of the rate factor.
+    `factors` is the belief in each state of its rate factor; with none, the factor is 1.
     """
-    roles, nodes = model.spec.roles, model.spec.nodes
-    percents = [(roles.get("condition"), life_left_percent), (roles.get("inspections"), inspections_percent)]
-    fixed = tuple(
-        (name, bisect_left(nodes[name].edges or [], round(value, 9))) for name, value in percents if name
-    )
-    response = _response(model, fixed) if factors is None else _Response(model, dict(fixed), factors)
 
-    def harshness(tally: Tally) -> tuple[float, float, float]:
+    def __init__(self, model: Model, factors: Floats | None = None) -> None:
+        self.model, self.factors = model, factors if model.factor_node else None
+        self._responses: dict[object, _Response] = {}
+
+    def _state(self, role: Role, percent: float) -> tuple[tuple[str, int], ...]:
+        name = self.model.spec.roles.get(role)
         return (
-            round(float(tally.shares @ response.pace), 9),
-            round(float(tally.shares @ response.risk_index), 9),
-            tally.rate_mm_y or 0,
+            ((name, bisect_left(self.model.spec.nodes[name].edges or [], round(percent, 9))),) if name else ()
         )
 
-    tally = max(exposure.tallies, key=harshness) if len(exposure.tallies) > 1 else exposure.tallies[0]
-    return Wear(
-        pace=float(tally.shares @ response.pace),
-        risk_index=float(tally.shares @ response.risk_index),
-        states=response.states(tally.shares),
-        causes=response.causes(tally.shares),
-        edges=response.edges(tally, edge_change),
-        tally=tally,
-    )
+    def condition(self, life_left_percent: float) -> int:
+        return next((index for _, index in self._state("condition", life_left_percent)), 0)
+
+    def _harshest(
+        self, exposure: Exposure, life_left_percent: float, inspections_percent: float
+    ) -> tuple[_Response, Tally]:
+        fixed = self._state("condition", life_left_percent) + self._state("inspections", inspections_percent)
+        if fixed not in self._responses:
+            self._responses[fixed] = (
+                _response(self.model, fixed)
+                if self.factors is None
+                else _Response(self.model, fixed, self.factors)
+            )
+        response = self._responses[fixed]
+
+        def harshness(tally: Tally) -> tuple[float, ...]:
+            return *(
+                round(float(tally.shares @ own), 9) for own in (response.pace, response.risk_index)
+            ), tally.rate_mm_y or 0
+
+        return response, max(exposure.tallies, key=harshness) if len(
+            exposure.tallies
+        ) > 1 else exposure.tallies[0]
+
+    def pace_and_index(
+        self, exposure: Exposure, life_left_percent: float, inspections_percent: float
+    ) -> tuple[float, float]:
+        response, tally = self._harshest(exposure, life_left_percent, inspections_percent)
+        return float(tally.shares @ response.pace), float(tally.shares @ response.risk_index)
+
+    def wear(
+        self, exposure: Exposure, life_left_percent: float, inspections_percent: float, edge_change: float
+    ) -> Wear:
+        """The harshest of the exposure's tallies decides."""
+        response, tally = self._harshest(exposure, life_left_percent, inspections_percent)
+        return Wear(
+            pace=float(tally.shares @ response.pace),
+            risk_index=float(tally.shares @ response.risk_index),
+            states=response.states(tally.shares),
+            causes=response.causes(tally.shares),
+            edges=response.edges(tally, edge_change),
+            tally=tally,
+        )

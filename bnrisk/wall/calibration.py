@@ -40,6 +40,7 @@ class TableLoss:
     def __init__(self, days: Sequence[date], rates_mm_y: Sequence[float], recent_rate_mm_y: float) -> None:
         times, rates = np.array([years_of(day) for day in days]), np.array(rates_mm_y)
         self.now, self.future_rate = float(times[-1]), recent_rate_mm_y
+        self.last_rate = float(rates[-1])
         self.mean_rate = float(np.diff(times) @ rates / (times[-1] - times[0]))
         self._times = np.concatenate([[times[0] - 1000], times])
         spans, rates = np.diff(self._times), np.concatenate([[self.mean_rate], rates])

@@ -3,10 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import partial
-from pathlib import Path
 
 from bnrisk.errors import listing, refuse
-from bnrisk.files import StrPath
 from bnrisk.ledger.store import Store
 from bnrisk.periods import Quarter
 from bnrisk.plant.load import Plant
@@ -14,10 +12,6 @@ from bnrisk.results import ItemResult, PeriodResult
 from bnrisk.risk.ranking import severity
 
 Books = dict[str, dict[Quarter, ItemResult]]
-
-
-def out_folder(plant: Plant, out: StrPath | None) -> Path:
-    return plant.folder / "results" if out is None else Path(out)
 
 
 def check_identity(plant: Plant, store: Store) -> None:

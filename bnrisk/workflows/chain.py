@@ -1,6 +1,6 @@
 """Carries each item through its quarters, and notes which results the ledger does not yet have."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from bnrisk.exposure.steps import Steps
@@ -9,6 +9,7 @@ from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult, Revision
 from bnrisk.risk.account import Account, Evidence
 from bnrisk.risk.assessment import assess
+from bnrisk.scenarios.subject import Subject
 from bnrisk.wall.measurements import Measurements
 from bnrisk.wall.tracks import MeasuredWall
 from bnrisk.workflows.provenance import is_as_recorded, provenance, reason_to_revise, setup
@@ -32,6 +33,20 @@ class Chain:
 
     def run(self, item: Item, stored: Mapping[Quarter, ItemResult]) -> dict[Quarter, ItemResult]:
         """The item's result in every quarter from its first to its last."""
+        return {quarter: result for quarter, result, *_ in self._quarters(item, stored)}
+
+    def subject(self, item: Item, stored: Mapping[Quarter, ItemResult], base: Quarter) -> Subject | None:
+        """The item as it stands in one of the quarters asked for."""
+        for quarter, result, previous, account, wall in self._quarters(item, stored):
+            if quarter == base:
+                evidence = self.recall.best(item, quarter, stored.get(quarter), previous, quietly=True)
+                return Subject(item, quarter, evidence, wall, account, result, self.plant.rules)
+        return None
+
+    def _quarters(
+        self, item: Item, stored: Mapping[Quarter, ItemResult]
+    ) -> Iterator[tuple[Quarter, ItemResult, ItemResult | None, Account, MeasuredWall | None]]:
+        """Each quarter with its result, the one before, and the account and wall that it started from."""
         quarters = [*self.request.quarters, *stored]
         account, results = Account.opening(item, min(quarters)), dict[Quarter, ItemResult]()
         measured = self.recall.measurements(item, stored, self.request.allow_lower_coverage)
@@ -47,8 +62,8 @@ class Chain:
                 item, quarter, stored.get(quarter), results.get(quarter + -1), account, so_far, wall
             ):
                 results[quarter] = result
+                yield quarter, result, results.get(quarter + -1), account, wall
                 account = account.after(quarter, result)
-        return results
 
     def _result(
         self,

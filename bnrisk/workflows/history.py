@@ -5,7 +5,7 @@ from bnrisk.files import StrPath
 from bnrisk.ledger.connection import Ledger
 from bnrisk.plant.load import PlantInput, load_plant
 from bnrisk.results import PlantResult
-from bnrisk.workflows.books import by_period, out_folder, read_books
+from bnrisk.workflows.books import by_period, read_books
 
 
 def history(
@@ -17,7 +17,7 @@ def history(
     """
     loaded = load_plant(plant)
     loaded.problems.raise_any()
-    books = Ledger(ledger, out_folder(loaded, out))
+    books = Ledger(ledger, loaded.out_folder(out))
     with books.transaction(write=False) as store:
         if store is None or not (current := read_books(loaded, store)):
             raise refuse(

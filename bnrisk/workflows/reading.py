@@ -9,7 +9,7 @@ from bnrisk.periods import Quarter
 from bnrisk.plant.data import PlantData
 from bnrisk.plant.load import Plant
 from bnrisk.readers.names import id_key
-from bnrisk.workflows.books import check_identity, out_folder
+from bnrisk.workflows.books import check_identity
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Reading:
 
 def read_everything(plant: Plant, out: StrPath | None, ledger: StrPath | None) -> Reading:
     """Nothing is written, and what is wrong is left in the plant's `problems`."""
-    folder = out_folder(plant, out)
+    folder = plant.out_folder(out)
     books, recorded = Ledger(ledger, folder), []
     with plant.problems.gathering(), books.transaction(write=False) as store:
         if store:

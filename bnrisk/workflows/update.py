@@ -5,9 +5,12 @@ from dataclasses import replace
 
 from bnrisk.errors import InputError, listing
 from bnrisk.files import StrPath
-from bnrisk.periods import parse_periods
+from bnrisk.periods import Quarter, parse_periods
+from bnrisk.plant.data import PlantData
 from bnrisk.plant.load import DataInput, PlantInput, load_plant
 from bnrisk.results import PlantResult
+from bnrisk.windows.results import IowResult
+from bnrisk.windows.watch import Watch
 from bnrisk.workflows.books import Books, by_period, read_books
 from bnrisk.workflows.chain import Chain, Request
 from bnrisk.workflows.quarters import choose_quarters, left_out
@@ -86,7 +89,9 @@ def update(
     with read.ledger.transaction(write=False) as store:
         assert store is not None
         whole = PlantResult(loaded.name, by_period(loaded, books), warnings, _turnaround=loaded.turnaround)
-        paths, failures = write_reports(loaded, whole, files, store.steps, read.out)
+        paths, failures = write_reports(
+            loaded, whole, _windows(read.data, whole), files, store.steps, read.out
+        )
     return replace(result, reports=paths, warnings=warnings + failures)
 
 
@@ -98,4 +103,14 @@ def _no_longer_listed(stored: Books, books: Books) -> list[str]:
         [f"In the ledger but not in the plant file, so no longer updated: {listing(gone)}. {advice}"]
         if gone
         else []
+    )
+
+
+def _windows(data: PlantData, whole: PlantResult) -> IowResult | None:
+    """The operating windows over the last quarter, priced as the items stood at its start."""
+    if not (data.plant.windows and whole.periods):
+        return None
+    before = {item.id: item for period in whole.periods[-2:-1] for item in period.items}
+    return Watch(data, before).look(
+        *Quarter.parse(whole.periods[-1].period).bounds(data.plant.rules.zone), project=False
     )

@@ -151,7 +151,7 @@ items:
     consequence: C
 
 iows:
-  - {id: IOW-76, tag: TI-076, level: standard, high: 254}
-  - {id: IOW-78, tag: TI-078, level: standard, high: 365}
+  - {id: IOW-76, tag: TI-076, level: standard, high: 254, deadband: 1, min_duration: 2h}
+  - {id: IOW-78, tag: TI-078, level: standard, high: 365, deadband: 1, min_duration: 2h}
   - {id: IOW-TAN, feed: tan, level: standard, high: 0.5}
   - {id: IOW-S, feed: sulphur, level: informational, high: 2.0}

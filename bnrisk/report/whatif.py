@@ -1,0 +1,363 @@
+"""Scenarios, sweeps and limits, laid out."""
+
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from bnrisk.errors import counted, listing
+from bnrisk.periods import Quarter, years_between
+from bnrisk.report.layout import (
+    BLUE,
+    GREY,
+    PALE,
+    RED,
+    SERIES_COLOURS,
+    Chart,
+    Page,
+    Table,
+    bars,
+    figure,
+    line,
+    plain_label,
+)
+from bnrisk.results import ItemResult
+from bnrisk.scenarios.subject import Forward
+
+if TYPE_CHECKING:
+    from bnrisk.workflows.limit import Limit, LimitResult
+    from bnrisk.workflows.whatif import ScenarioResult, Sweep, Swing, WhatIfResult
+
+_MOST_CHARTED_ITEMS = 15
+_LONGEST_YEARS = 40
+_METHOD = (
+    "A scenario changes the base quarter, which is then assessed by the update's own calculation. "
+    "Going forward, every "
+    "quarter is like that one, and the item's condition worsens as its days are used. "
+    "Days end when the network's do. Metal "
+    "ends when a measured wall has a 5 % chance of being at its required thickness, "
+    "or else when table loss uses up the "
+    "corrosion allowance. Measured items keep their rate factor unless the material changes."
+)
+
+
+def _beside(base: Any, changed: Any) -> str:
+    one, other = (str(own or "-") for own in (base, changed))
+    return one if one == other else f"{one} → {other}"
+
+
+def _cells(item: ItemResult, forward: Forward) -> list[object]:
+    days, index = (
+        None if value is None else format(value, form)
+        for value, form in ((item.consumed_days, ".0f"), (item.risk_index, ".2f"))
+    )
+    return [
+        days,
+        figure(item.table_loss_mm, 2),
+        index,
+        item.matrix_cell,
+        forward.days_end_date,
+        forward.metal_end_date,
+        forward.matrix_cell,
+    ]
+
+
+def _scenario_table(base: "ScenarioResult", scenario: "ScenarioResult", horizon: date) -> Table:
+    pairs = zip(scenario.items, scenario.forward, base.items, base.forward, strict=True)
+    rows = [
+        (forward.end_date or date.max, item.id, _cells(item, forward), _cells(base_item, base_forward))
+        for item, forward, base_item, base_forward in pairs
+    ]
+    shown = [row for row in sorted(rows, key=lambda row: row[0]) if scenario is base or row[2] != row[3]]
+    return Table(
+        scenario.name if scenario is base else f"{scenario.name}: base → scenario",
+        [
+            "Item",
+            "Days used",
+            "Table loss, mm",
+            "Risk index",
+            "Cell",
+            "Days end",
+            "Metal ends",
+            f"Cell on {horizon}",
+        ],
+        [[name, *map(_beside, before, cells)] for _, name, cells, before in shown],
+        f"{counted(len(rows) - len(shown), 'item')} unchanged." if len(shown) < len(rows) else "",
+    )
+
+
+def _short_of(scenario: "ScenarioResult", horizon: date) -> list[str]:
+    return [own.id for own in scenario.forward if own.end_date and own.end_date < horizon]
+
+
+def _total(scenario: "ScenarioResult", key: str) -> float:
+    return sum(getattr(own, key) or 0.0 for own in scenario.items)
+
+
+def whatif_page(result: "WhatIfResult") -> Page:
+    base, horizon = result.scenarios[0], result.horizon
+    rows = []
+    for own in result.scenarios:
+        moves = [
+            f"{item.id} {before.matrix_cell} → {item.matrix_cell}"
+            for item, before in zip(own.items, base.items, strict=True)
+            if item.matrix_cell != before.matrix_cell
+        ]
+        rows.append(
+            [
+                own.name,
+                f"{_total(own, 'consumed_days'):,.0f}",
+                figure(_total(own, "table_loss_mm")),
+                listing(moves, 4) or "-",
+                listing(_short_of(own, horizon), 6) or "-",
+            ]
+        )
+    tables = [
+        Table(
+            "Scenarios, summed over the items",
+            ["Scenario", "Days used", "Table loss, mm", "Matrix moves", f"Ends before {horizon}"],
+            rows,
+            last_numeric=2,
+        )
+    ]
+    tables += [_scenario_table(base, own, horizon) for own in result.scenarios[1:] or [base]]
+    start = Quarter.parse(result.base).end
+    charts = _item_charts(result, start) if len(result.scenarios) > 1 else []
+    if result.sweep:
+        tables.append(_sweep_table(result.sweep))
+        charts += _sweep_charts(result.sweep, start)
+    if result.tornado:
+        rows = [
+            [
+                own.input,
+                f"±{own.shift:g} {own.unit or ''}",
+                *map(figure, (*own.consumed_days, *own.table_loss_mm)),
+            ]
+            for own in result.tornado
+        ]
+        tables.append(
+            Table(
+                "What matters most",
+                ["Input", "Moved by", "Days, down", "Days, up", "Table loss, down", "Table loss, up"],
+                rows,
+            )
+        )
+        charts += [
+            _tornado_chart(result.tornado, key, title, _total(base, key))
+            for key, title in (("table_loss_mm", "Table loss, mm"), ("consumed_days", "Days used"))
+        ]
+    failing = {
+        own.name: lost
+        for own in result.scenarios[1:]
+        if (lost := [name for name in _short_of(own, horizon) if name not in _short_of(base, horizon)])
+    }
+    summary = "; ".join(
+        f"under '{name}', {listing(lost, 4)} would no longer reach {horizon}"
+        for name, lost in failing.items()
+    )
+    summary = (
+        f"{summary[0].upper()}{summary[1:]}."
+        if summary
+        else f"No scenario brings another item's end before {horizon}."
+        if result.scenarios[1:]
+        else f"{len(_short_of(base, horizon))} of {len(base.items)} items end before {horizon}."
+    )
+    return Page(
+        f"What if: {result.plant}",
+        f"Base quarter {result.base}, carried forward to {horizon}",
+        summary,
+        tables,
+        charts,
+        result.warnings,
+        _METHOD,
+    )
+
+
+def _years_left(forward: Forward, start: date) -> float:
+    return min(max(years_between(start, forward.end_date or date.max), 0), _LONGEST_YEARS)
+
+
+def _item_charts(result: "WhatIfResult", start: date) -> list[Chart]:
+    scenarios = result.scenarios[: len(SERIES_COLOURS)]
+    order = sorted(
+        range(len(scenarios[0].items)),
+        key=lambda at: min(_years_left(own.forward[at], start) for own in scenarios),
+    )
+    order = [at for at in order if scenarios[0].items[at].consumed_days is not None][:_MOST_CHARTED_ITEMS]
+    names, colours = [plain_label(scenarios[0].items[at].id) for at in order], [PALE, *SERIES_COLOURS]
+    layout = {"xaxis": {"type": "category"}}
+    return [
+        Chart(
+            f"Days used in {result.base}",
+            [
+                bars(own.name, names, [own.items[at].consumed_days for at in order], colour)
+                for own, colour in zip(scenarios, colours, strict=False)
+            ],
+            layout=layout,
+        ),
+        Chart(
+            f"Years until days or metal end, up to {_LONGEST_YEARS}",
+            [
+                bars(own.name, names, [_years_left(own.forward[at], start) for at in order], colour)
+                for own, colour in zip(scenarios, colours, strict=False)
+            ],
+            layout=layout,
+        ),
+    ]
+
+
+def _sweep_table(sweep: "Sweep") -> Table:
+    every = -(-len(sweep.points) // 40)
+    rows = []
+    for point in sweep.points[::every]:
+        first = min(point.forward, key=lambda own: own.end_date or date.max)
+        totals = (
+            sum(getattr(own, key) or 0.0 for own in point.forward)
+            for key in ("consumed_days", "table_loss_mm")
+        )
+        rows.append(
+            [
+                *(f"{value:.5g}" for value in point.values),
+                *map(figure, totals),
+                first.end_date or "-",
+                first.id,
+            ]
+        )
+    note = f"One point in {every} is shown; the JSON has them all." if every > 1 else ""
+    return Table(
+        "Sweep",
+        [*sweep.axes, "Days used", "Table loss, mm", "First end", "Of"],
+        rows,
+        note,
+        first_numeric=0,
+        last_numeric=len(sweep.axes) + 2,
+    )
+
+
+def _sweep_charts(sweep: "Sweep", start: date) -> list[Chart]:
+    measures: dict[str, Any] = {
+        "Years until days or metal end": lambda own: _years_left(own, start),
+        "Table loss in the quarter, mm": lambda own: own.table_loss_mm,
+    }
+    across = list(dict.fromkeys(point.values[0] for point in sweep.points))
+    if len(sweep.axes) == 1:
+        last = sweep.points[-1].forward
+        order = sorted(
+            (at for at, own in enumerate(last) if own.consumed_days is not None),
+            key=lambda at: _years_left(last[at], start),
+        )
+        return [
+            Chart(
+                title,
+                [
+                    line(last[at].id, across, [of(point.forward[at]) for point in sweep.points], colour)
+                    for at, colour in zip(order, SERIES_COLOURS, strict=False)
+                ],
+                sweep.axes[0],
+            )
+            for title, of in measures.items()
+        ]
+    up = list(dict.fromkeys(point.values[1] for point in sweep.points))
+    charts = []
+    for (title, of), worst in zip(measures.items(), (min, max), strict=True):
+        by_values = {
+            tuple(point.values): worst(of(own) or 0 for own in point.forward) for point in sweep.points
+        }
+        scale = [[0, "#f7f4ef"], [0.5, "#e9a05b"], [1, "#7f1d16"]]
+        heat = {
+            "type": "heatmap",
+            "x": across,
+            "y": up,
+            "z": [[by_values[x, y] for x in across] for y in up],
+            "colorscale": scale,
+            "reversescale": worst is min,
+        }
+        charts.append(Chart(f"{title}, worst item", [heat], *sweep.axes[:2], {"showlegend": False}))  # type: ignore[call-arg, arg-type]
+    return charts
+
+
+def _tornado_chart(swings: "list[Swing]", key: str, title: str, base: float) -> Chart:
+    ordered = sorted(swings, key=lambda own: abs(getattr(own, key)[1] - getattr(own, key)[0]))
+    names = [plain_label(f"{own.input} ±{own.shift:g}") for own in ordered]
+    traces = [
+        bars(
+            name,
+            [getattr(own, key)[side] - base for own in ordered],
+            names,
+            colour,
+            orientation="h",
+            base=base,
+        )
+        for side, (name, colour) in enumerate((("down", PALE), ("up", BLUE)))
+    ]
+    return Chart(
+        f"What matters most: {title.lower()}",
+        traces,
+        title,
+        layout={"barmode": "overlay", "yaxis": {"automargin": True}},
+    )
+
+
+def _answer(limit: "Limit") -> str:
+    if limit.value is None:
+        return "none"
+    return f"{limit.value:g}" if limit.binding else f"over {limit.value:g}"
+
+
+def limit_page(result: "LimitResult") -> Page:
+    limits = {
+        name: own
+        for name, own in (("the network's days", result.by_days), ("metal loss", result.by_metal))
+        if own
+    }
+    rows = [
+        [
+            name,
+            _answer(own),
+            own.binding or "-",
+            ", ".join(f"{low:g} to {high:g}" for low, high in own.ranges) or "-",
+            len(own.items),
+        ]
+        for name, own in limits.items()
+    ]
+    table = Table(
+        "Limits",
+        ["By", "Highest", "Binding item", "Values that reach the date", "Items"],
+        rows,
+        f"Tried in steps of {result.step:g}. The network's days move in steps, and metal loss does not.",
+        last_numeric=1,
+    )
+    name, lowest = min(
+        limits.items(), key=lambda own: -float("inf") if own[1].value is None else own[1].value
+    )
+    summary = f"{result.of}: no value reaches {result.date} by {name}; {lowest.binding} ends first."
+    if lowest.value is not None:
+        summary = f"{result.of}: the most that reaches {result.date} is {_answer(lowest)}, by {name}" + (
+            f"; {lowest.binding} binds." if lowest.binding else "."
+        )
+    start, values = Quarter.parse(result.base).end, [own["value"] for own in result.curve]
+    wanted = years_between(start, result.date)
+    traces = [
+        line(
+            label,
+            values,
+            [min(max(years_between(start, own[key] or date.max), 0), 3 * wanted) for own in result.curve],
+            colour,
+        )
+        for label, key, colour in (("days", "days_end_date", BLUE), ("metal", "metal_end_date", GREY))[
+            : len(limits)
+        ]
+    ]
+    chart = Chart(
+        f"Years until the first item ends, up to {3 * wanted:.1f}",
+        [*traces, line(str(result.date), [values[0], values[-1]], [wanted] * 2, RED, "dot")],
+        result.of,
+        "Years",
+    )
+    return Page(
+        f"Limit: {result.plant}",
+        f"{result.of}, held from {result.base} on",
+        summary,
+        [table],
+        [chart],
+        result.warnings,
+        _METHOD,
+    )

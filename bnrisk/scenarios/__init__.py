@@ -1,0 +1,1 @@
+"""What-if runs: changes to a quarter, and their consequences up to a horizon."""

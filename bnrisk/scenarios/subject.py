@@ -1,0 +1,239 @@
+"""One item in the base quarter, on which scenarios are tried."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bnrisk.errors import hint, refuse
+from bnrisk.exposure.steps import Steps
+from bnrisk.periods import DAYS_PER_YEAR, LAST_YEAR, Quarter, years_after, years_between
+from bnrisk.plant.item import Item
+from bnrisk.readers.number_text import parse_measure
+from bnrisk.results import ItemResult
+from bnrisk.risk.account import Account, Evidence, Rules
+from bnrisk.risk.assessment import assess, calibrated_wall, exposure_of, first_day_of
+from bnrisk.risk.cautions import allowance_left_mm
+from bnrisk.risk.inspections import StatedInspections
+from bnrisk.risk.life import Wearing
+from bnrisk.scenarios.schema import Scenario
+from bnrisk.wall.tracks import MeasuredWall
+
+if TYPE_CHECKING:
+    from bnrisk.risk.wall_state import CalibratedWall
+
+
+@dataclass(frozen=True)
+class Forward:
+    """The base quarter under a scenario, and every later quarter the same.
+
+    `days_end_date` is when the network's days run out. `metal_end_date` is when a measured wall has a 5 %
+    chance of being at its required thickness, or else when table loss uses up the allowance. None is never,
+    or not known. The fields from `remaining_days` on are at the horizon.
+    """
+
+    id: str
+    consumed_days: float | None = None
+    table_loss_mm: float | None = None
+    days_end_date: date | None = None
+    metal_end_date: date | None = None
+    knows_metal: bool = False
+    remaining_days: float | None = None
+    total_table_loss_mm: float | None = None
+    risk_index: float | None = None
+    pof_per_year: float | None = None
+    matrix_cell: str | None = None
+
+    @property
+    def end_date(self) -> date | None:
+        return min(filter(None, (self.days_end_date, self.metal_end_date)), default=None)
+
+
+@dataclass(frozen=True)
+class _Case:
+    item: Item
+    evidence: Evidence
+    account: Account
+    keeps_wall: bool
+
+
+@dataclass
+class Subject:
+    item: Item
+    quarter: Quarter
+    evidence: Evidence
+    wall: MeasuredWall | None
+    account: Account
+    base: ItemResult
+    rules: Rules
+
+    @cached_property
+    def _calibrated(self) -> "CalibratedWall | None":
+        """From what really happened: a scenario must not change what the readings taught."""
+        return calibrated_wall(
+            self.item,
+            self.quarter,
+            self.evidence,
+            self.wall,
+            (*self.account.rates_mm_y, self.base.table_rate_mm_y),
+            self.rules,
+        )
+
+    @cached_property
+    def _wearing(self) -> Wearing:
+        wall, model = self._calibrated, self.item.model
+        return Wearing(model, wall.factor_shares(model.factor_edges) if wall and model.factor_node else None)
+
+    def _case(self, scenario: Scenario) -> _Case:
+        item, evidence, account = self.item, self.evidence, self.account
+        if (scenario.items and item.id not in scenario.items) or not item.has_network:
+            return _Case(item, evidence, account, True)
+        traces, design = dict(evidence.traces), dict(item.design)
+        for name, change in scenario.changes:
+            if name in traces:
+                traces[name] = replace(
+                    traces[name], steps=Steps(traces[name].steps.edges, change(traces[name].steps.values))
+                )
+            if name in design:
+                design[name] = float(change(np.array([design[name]]))[0])
+        model = item.model_for(scenario.material, scenario.place) if scenario.material else item.model
+        item = replace(
+            item, design=design, model=model, material=model.selection.get("material", item.material)
+        )
+        inspections = (
+            evidence.inspections
+            if scenario.inspections is None
+            else StatedInspections(**vars(evidence.inspections), stated_percent=scenario.inspections)
+        )
+        if (days := self._stated_days(scenario)) is not None:
+            account = replace(account, remaining_days=days)
+        return _Case(
+            item, replace(evidence, traces=traces, inspections=inspections), account, model is self.item.model
+        )
+
+    def _stated_days(self, scenario: Scenario) -> float | None:
+        if (typed := scenario.initial_condition) is None:
+            return scenario.remaining_days
+        spec = self.item.model.spec
+        node = spec.nodes.get(spec.roles.get("condition", ""))
+        tops = dict(zip(node.states, [*(node.edges or []), 100], strict=True)) if node else {}
+        try:
+            share = next(
+                (top for state, top in tops.items() if state.casefold() == typed.casefold()), None
+            ) or parse_measure(typed, "%")
+        except ValueError:
+            share = -1
+        if not 0 <= share <= 100:
+            raise refuse(
+                scenario.place,
+                f"'{typed}' is neither a state nor a per cent of life left. {hint(typed, tops)}",
+            )
+        return share / 100 * self.item.reference_life_days
+
+    def result(self, scenario: Scenario) -> ItemResult:
+        """The base quarter as the update would have given it."""
+        case = self._case(scenario)
+        wall, calibrated = (self.wall, self._calibrated) if case.keeps_wall else (None, None)
+        result = assess(case.item, self.quarter, case.evidence, wall, case.account, self.rules, calibrated)
+        # A scenario's result is no record, and is traced to nothing unless it is the base's.
+        return self.base if replace(result, provenance=self.base.provenance) == self.base else result
+
+    def forward(self, scenario: Scenario, horizon: date, allowance_mm: float | None = None) -> Forward:
+        case, quarter = self._case(scenario), self.quarter
+        item, account, first_day = case.item, case.account, first_day_of(quarter, case.account)
+        exposure = (
+            exposure_of(item, case.evidence, first_day, quarter.end, self.rules, with_edges=False)
+            if item.has_network
+            else None
+        )
+        rate, ahead = exposure.rate_mm_y if exposure else None, max(years_between(quarter.end, horizon), 0)
+        wall = self._calibrated if case.keeps_wall else None
+        later = wall and wall.departing(rate, for_good=True)
+        wall_years = _life_years(later)
+        metal_years, knows_metal = wall_years, wall_years is not None
+        days, pof = (quarter.end - first_day).days, later.pof(ahead) if later else None
+        if exposure is None or not exposure.tallies:
+            return self._placed(
+                Forward(
+                    item.id, metal_end_date=years_after(quarter.end, metal_years), knows_metal=knows_metal
+                ),
+                1.0,
+                pof,
+            )
+        loss = rate and rate * days / DAYS_PER_YEAR
+        if not knows_metal and rate is not None and (allowance := item.allowance_mm or allowance_mm):
+            left = (
+                allowance_left_mm(item, allowance, account, quarter, days, loss or 0)
+                if case.keeps_wall
+                else allowance - (loss or 0)
+            )
+            metal_years, knows_metal = max(left, 0) / rate if rate else None if left > 0 else 0, True
+        wearing = self._wearing if case.keeps_wall else Wearing(item.model)
+        by_state: dict[int, tuple[float, float]] = {}
+
+        def wear(remaining: float, wall_left: float | None) -> tuple[float, float]:
+            left = (
+                100
+                * (remaining if wall_left is None else min(remaining, wall_left * DAYS_PER_YEAR))
+                / item.reference_life_days
+            )
+            if (state := wearing.condition(left)) not in by_state:
+                by_state[state] = wearing.pace_and_index(exposure, left, case.evidence.inspections.percent)
+            return by_state[state]
+
+        pace, index = wear(account.remaining_days, _life_years(wall and wall.departing(rate, for_good=False)))
+        consumed = days * pace
+        remaining = account.remaining_days - consumed * (quarter.end > account.opens)
+        ends = (
+            None
+            if remaining > 0
+            else first_day + timedelta(days=int(max(account.remaining_days, 0) / pace) if pace else 0)
+        )
+        at_horizon, start = (remaining, index), quarter.end
+        for end in _quarter_ends(quarter):
+            if ends and start >= horizon:
+                break
+            pace, index = wear(remaining, wall_years and max(wall_years - years_between(quarter.end, end), 0))
+            length = (end - start).days
+            if start < horizon <= end:
+                at_horizon = remaining - pace * (horizon - start).days, index
+            if ends is None and pace * length >= remaining:
+                ends = start + timedelta(days=int(remaining / pace))
+            remaining, start = remaining - pace * length, end
+        metal_end = years_after(quarter.end, metal_years)
+        found = Forward(
+            item.id,
+            consumed,
+            loss,
+            ends,
+            metal_end,
+            knows_metal,
+            at_horizon[0],
+            rate and (loss or 0) + rate * ahead,
+            at_horizon[1],
+        )
+        return self._placed(found, max(at_horizon[1], 1.0) if at_horizon[0] <= 0 else at_horizon[1], pof)
+
+    def _placed(self, forward: Forward, factor: float, wall_pof: float | None) -> Forward:
+        base, consequence = self.item.base_pof_per_year, self.item.consequence
+        pof = max(
+            (own for own in (base and min(base * factor, 1.0), wall_pof) if own is not None), default=None
+        )
+        cell = (
+            self.rules.matrix.cell(pof, consequence.category)
+            if pof is not None and base and consequence
+            else None
+        )
+        return replace(forward, pof_per_year=pof, matrix_cell=cell)
+
+
+def _life_years(wall: "CalibratedWall | None") -> float | None:
+    lives = wall.governing([0.05])[1] if wall else None
+    return None if lives is None else float(lives[0])
+
+
+@lru_cache(maxsize=4)
+def _quarter_ends(base: Quarter) -> list[date]:
+    return [own.end for own in (base + 1).through(Quarter(LAST_YEAR, 4))]

@@ -1,0 +1,1 @@
+"""Integrity operating windows: excursions, their cost, and a monitor's outputs."""

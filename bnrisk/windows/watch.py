@@ -1,0 +1,217 @@
+"""Judges each window over a stretch of time, and prices its excursions with the update's own calculation."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnrisk.arrays import Floats
+from bnrisk.exposure.shares import expose
+from bnrisk.exposure.steps import Steps
+from bnrisk.exposure.traces import Record
+from bnrisk.periods import DAY, DAYS_PER_YEAR, HOUR, Quarter, local_time
+from bnrisk.plant.data import PlantData, unmeasured_trace
+from bnrisk.plant.item import Item, Window
+from bnrisk.readers.names import id_key
+from bnrisk.results import ItemResult
+from bnrisk.risk.cautions import percent
+from bnrisk.risk.life import Wearing
+from bnrisk.windows.excursions import Side, Stretch, rolling_mean, stretches
+from bnrisk.windows.results import Cost, Excursion, IowResult, Projection, WindowResult
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What an item's pace depends on, besides its conditions."""
+
+    days_left: float
+    factors: Floats | None = None
+    metal_factor: float = 1.0
+
+    @classmethod
+    def after(cls, item: Item, last: ItemResult | None) -> "Standing":
+        if last is None or last.remaining_days is None:
+            return cls(item.remaining_days)
+        if last.wall is None:
+            return cls(last.remaining_days)
+        years, factor = last.wall["life_years"]["p05"], last.wall["rate_factor"]["p50"]
+        shares = last.states.get(item.model.factor_node or "")
+        days_left = last.remaining_days if years is None else min(last.remaining_days, years * DAYS_PER_YEAR)
+        return cls(days_left, np.array(list(shares.values())) if shares else None, factor or 1.0)
+
+
+class Watch:
+    """`last` holds each item's latest result in the ledger, where there is one."""
+
+    def __init__(self, data: PlantData, last: Mapping[str, ItemResult]) -> None:
+        self.data, self.plant, self.settings = data, data.plant, data.plant.rules.settings
+        self._standings = {item.id: Standing.after(item, last.get(item.id)) for item in self.plant.items}
+        self._wearing: dict[str, Wearing] = {}
+
+    def look(self, start: int, end: int, *, project: bool = True) -> IowResult:
+        windows = [self._window(window, start, end) for window in self.plant.windows]
+        watched = dict.fromkeys(item for window in self.plant.windows for item, _ in self._affected(window))
+        projections = [self._projection(item, end) for item in watched] if project else []
+        return IowResult(self.plant.name, self._text(start), self._text(end), windows, projections)
+
+    def _text(self, instant: int) -> str:
+        return local_time(instant, self.plant.rules.zone).isoformat(timespec="seconds")
+
+    def _affected(self, window: Window) -> list[tuple[Item, str]]:
+        """The items on the window's tag or stream, each with the input that it limits."""
+        record = self.data.window_records[window.id]
+        return [
+            (item, name)
+            for item in self.plant.items
+            for name, own in self.data.records[item.id].items()
+            if own.source == record.source and id_key(own.name) == id_key(record.name)
+        ]
+
+    def _window(self, window: Window, start: int, end: int) -> WindowResult:
+        record = self.data.window_records[window.id]
+        raw = record.steps.between(start, end)
+        found = self._stretches(window, record, start, end)
+        excursions = [self._priced(window, own, max(own.start, start)) for own in found]
+        hours = sum(own.outside for own in found) / HOUR
+        breaches = _breaches(window, excursions, hours)
+        times = record.readings.times
+        latest = int(np.searchsorted(times, end, side="right"))
+        is_stale = bool(np.isnan(raw.values[-1])) or bool(
+            window.stale_after and end - times[latest - 1] > window.stale_after * HOUR
+        )
+        doubts = []
+        if is_stale:
+            doubts.append(
+                f"The last reading is of {self._text(times[latest - 1])}, and is bad or stale."
+                if latest
+                else "There are no readings."
+            )
+        if latest and raw.coverage < self.settings.least_window_coverage:
+            doubts.append(f"Coverage is {percent(raw.coverage)}.")
+        return WindowResult(
+            id=window.id,
+            level=window.level,
+            source=record.name,
+            unit=record.unit,
+            low=window.low,
+            high=window.high,
+            status="passed" if breaches else "unknown" if doubts else "ok",
+            reasons=breaches + doubts,
+            coverage=raw.coverage,
+            stale=is_stale,
+            last_value=None if np.isnan(raw.values[-1]) else float(raw.values[-1]),
+            hours_outside=hours,
+            cost_days=_total(own.cost_days for own in excursions) if excursions or doubts else 0.0,
+            cost_mm=_total(own.cost_mm for own in excursions) if excursions or doubts else 0.0,
+            excursions=excursions,
+        )
+
+    def _stretches(self, window: Window, record: Record, start: int, end: int) -> list[Stretch]:
+        steps = (
+            rolling_mean(record.steps, record.readings.times, round(window.rolling_mean * HOUR))
+            if window.rolling_mean
+            else record.steps
+        )
+        steps = steps.between(min(int(steps.edges[0]), start), end)
+        limits: dict[Side, float | None] = {"high": window.high, "low": window.low}
+        found = [
+            own
+            for side, limit in limits.items()
+            if limit is not None
+            for own in stretches(
+                steps,
+                side,
+                limit,
+                start,
+                deadband=window.deadband,
+                shortest=round(window.min_duration * HOUR),
+                bridge=record.hold,
+            )
+        ]
+        return sorted(found, key=lambda own: own.start)
+
+    def _priced(self, window: Window, stretch: Stretch, start: int) -> Excursion:
+        costs = []
+        for item, name in self._affected(window):
+            steps = self._steps(item, start, stretch.end)
+            own, limits = steps[name], (None, window.high) if stretch.side == "high" else (window.low, None)
+            real, held = (
+                self._wear(item, steps),
+                self._wear(item, steps | {name: Steps(own.edges, np.clip(own.values, *limits))}),
+            )
+            days, mm = (
+                None if one is None or other is None else (one - other) * (stretch.end - start) / DAY
+                for one, other in zip(real[1:], held[1:], strict=True)
+            )
+            costs.append(
+                Cost(item.id, days, mm and mm / DAYS_PER_YEAR * self._standings[item.id].metal_factor)
+            )
+        return Excursion(
+            stretch.side,
+            self._text(stretch.start),
+            self._text(stretch.end),
+            (stretch.end - stretch.start) / HOUR,
+            stretch.peak,
+            stretch.is_ongoing,
+            _total(own.days for own in costs),
+            _total(own.mm for own in costs),
+            costs,
+        )
+
+    def _steps(self, item: Item, start: int, end: int) -> dict[str, Steps]:
+        records = self.data.records[item.id]
+        return {
+            name: records[name].steps.between(start, end)
+            if name in records
+            else unmeasured_trace(item, name, start, end).steps
+            for name in item.model.quantities
+        }
+
+    def _wear(self, item: Item, steps: Mapping[str, Steps]) -> tuple[float, float | None, float | None]:
+        """The coverage, the pace and the table rate."""
+        exposure = expose(item.model, *item.by_node(steps), self.settings.least_coverage, with_edges=False)
+        if not exposure.tallies:
+            return exposure.coverage, None, None
+        standing = self._standings[item.id]
+        wearing = self._wearing.setdefault(item.id, Wearing(item.model, standing.factors))
+        return (
+            exposure.coverage,
+            wearing.pace_and_index(exposure, 100 * standing.days_left / item.reference_life_days, 100)[0],
+            exposure.rate_mm_y,
+        )
+
+    def _projection(self, item: Item, end: int) -> Projection:
+        quarter = Quarter.of(local_time(end - 1, self.plant.rules.zone).date())
+        start, finish = quarter.bounds(self.plant.rules.zone)
+        coverage, pace, rate = self._wear(item, self._steps(item, start, end))
+        whole = pace and pace * quarter.days
+        return Projection(
+            item.id,
+            str(quarter),
+            coverage,
+            whole and whole * (end - start) / (finish - start),
+            whole,
+            rate and rate * (finish - start) / DAY / DAYS_PER_YEAR,
+        )
+
+
+def _total(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return sum(known) if known else None
+
+
+def _breaches(window: Window, excursions: list[Excursion], hours_outside: float) -> list[str]:
+    """With no allowance set, any excursion passes the limit."""
+    longest = max((own.hours for own in excursions), default=0)
+    allowances = [
+        (window.max_excursion, longest, f"An excursion lasted {longest:.4g} h"),
+        (window.max_total, hours_outside, f"It was outside for {hours_outside:.4g} h"),
+        (window.max_count, len(excursions), f"There were {len(excursions)} excursions"),
+    ]
+    if all(most is None for most, _, _ in allowances):
+        return [f"{allowances[1][2]}."] if excursions else []
+    return [
+        f"{text}; {most:g} is allowed."
+        for most, found, text in allowances
+        if most is not None and found > most
+    ]

@@ -1,0 +1,86 @@
+"""The base quarter of a what-if run: an update that is worked out but not recorded."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from bnrisk.errors import InputError, refuse
+from bnrisk.files import StrPath
+from bnrisk.periods import LAST_YEAR, Quarter, years_after
+from bnrisk.plant.data import PlantData
+from bnrisk.plant.load import DataInput, Plant, PlantInput, load_plant
+from bnrisk.readers.date_order import parse_day
+from bnrisk.readers.number_text import parse_measure, parse_number
+from bnrisk.scenarios.subject import Subject
+from bnrisk.workflows.books import read_books
+from bnrisk.workflows.chain import Chain, Request
+from bnrisk.workflows.quarters import choose_quarters, default_quarters
+from bnrisk.workflows.reading import Reading, read_everything
+from bnrisk.workflows.recall import Recall
+
+_DEFAULT_HORIZON_YEARS = 5
+
+
+@dataclass(frozen=True)
+class BaseQuarter:
+    data: PlantData
+    quarter: Quarter
+    subjects: list[Subject]
+    warnings: list[str]
+
+    @property
+    def plant(self) -> Plant:
+        return self.data.plant
+
+    def horizon(self, typed: object, place: str) -> date:
+        """A date, or years from the quarter's end. Default: the turnaround, or else five years."""
+        end, turnaround = self.quarter.end, self.plant.turnaround
+        if typed is None and turnaround and turnaround > end:
+            return turnaround
+        typed = _DEFAULT_HORIZON_YEARS if typed is None else typed
+        try:
+            is_span = (
+                (number := parse_number(str(typed))) is not None
+                and not (number.unit or "").startswith(("-", "/"))
+                and len(str(typed).split()) < 3
+            )
+            day = years_after(end, parse_measure(typed, "years")) if is_span else parse_day(typed)
+        except ValueError as error:
+            raise refuse(place, f"{error} A date or a number of years is wanted.") from None
+        if day is None or day <= end or day.year > LAST_YEAR:
+            raise refuse(place, f"'{typed}' is not between the base quarter's end, {end}, and {LAST_YEAR}.")
+        return day
+
+
+def read_plant(
+    plant: PlantInput, data: DataInput | None, out: StrPath | None, ledger: StrPath | None
+) -> Reading:
+    loaded = load_plant(plant, data)
+    read = read_everything(loaded, out, ledger)
+    if loaded.problems:
+        raise InputError(*loaded.problems, *read.data.missing_tags)
+    return read
+
+
+def base_quarter(read: Reading, base: str | None, items: frozenset[str] = frozenset()) -> BaseQuarter:
+    """By default the latest quarter in the data or the ledger. No `items` means all."""
+    plant, span = read.data.plant, read.data.span
+    usual = default_quarters(span, plant.rules.zone)
+    known = [*usual, *read.recorded]
+    quarter = (
+        max(known)
+        if known and base is None
+        else choose_quarters(base and str(Quarter.parse(base)), span, read.recorded, plant.rules.zone)[-1]
+    )
+    with read.ledger.transaction(write=False) as store:
+        stored = read_books(plant, store) if store else {}
+        recall = Recall(read.data, store)
+        chain = Chain(recall, Request([*(own for own in usual if own < quarter), quarter]), "")
+        subjects = [
+            subject
+            for item in plant.items
+            if not items or item.id in items
+            if (subject := chain.subject(item, stored.get(item.id, {}), quarter))
+        ]
+    if not subjects:
+        raise refuse("base", f"no item has a result in {quarter}.")
+    return BaseQuarter(read.data, quarter, subjects, [*map(str, read.data.missing_tags), *read.data.warnings])

@@ -1,0 +1,171 @@
+"""The most of one input at which every chosen item still reaches a date."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+
+from bnrisk.errors import listing, refuse
+from bnrisk.files import StrPath
+from bnrisk.plant.load import DataInput, PlantInput
+from bnrisk.report.layout import Page
+from bnrisk.scenarios.axes import Axis
+from bnrisk.scenarios.schema import Scenario, item_ids
+from bnrisk.scenarios.subject import Forward
+from bnrisk.workflows.base_quarter import base_quarter, read_plant
+from bnrisk.workflows.standalone import Arguments, Calculation, Measure
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`value` is the top of the lowest of the `ranges` that reach the date, or None if there is none.
+
+    `binding` fails first one step above it; `scenario` is the value as a scenario file would have it.
+    """
+
+    value: float | None
+    binding: str | None
+    ranges: list[tuple[float, float]]
+    scenario: dict[str, Any] | None
+    items: list[str]
+
+
+@dataclass(frozen=True)
+class LimitResult(Calculation):
+    """`curve` has, for each value tried, the first date on which any item's days or metal end."""
+
+    plant: str
+    base: str
+    date: date
+    of: str
+    step: float
+    by_days: Limit
+    by_metal: Limit | None
+    curve: list[dict[str, Any]]
+    warnings: list[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.curve)
+
+    def _page(self) -> Page:
+        from bnrisk.report.whatif import limit_page
+
+        return limit_page(self)
+
+
+def limit(
+    plant: PlantInput,
+    of: str,
+    *,
+    until: date | str | None = None,
+    items: Sequence[str] | None = None,
+    base: str | None = None,
+    step: Measure | None = None,
+    allowance: Measure | None = None,
+    out: StrPath | None = None,
+    ledger: StrPath | None = None,
+    data: DataInput | None = None,
+) -> LimitResult:
+    """Try every step of `of`, held from the base quarter on, since rates need not rise with it.
+
+    `of` is an input (`tan`), a change to one (`temperature.shift`) or a crude. `until` defaults to the
+    turnaround. `allowance` is the corrosion allowance of items that have neither their own nor measurements.
+    """
+    read, arguments = read_plant(plant, data, out, ledger), Arguments()
+    chosen = item_ids(list(items or []), read.data.plant, "items", arguments)
+    size, spare = arguments.measure("step", step, None), arguments.measure("allowance", allowance, "mm")
+    arguments.raise_any()
+    quarter = base_quarter(read, base, chosen)
+    if until is None and not (quarter.plant.turnaround and quarter.plant.turnaround > quarter.quarter.end):
+        raise refuse(
+            "until", "give the date to reach, or set a `turnaround` after the base quarter in the plant file."
+        )
+    day, axis = quarter.horizon(until, "until"), Axis.named(of, quarter.plant, read.data.assays, "of")
+    moved = {name for name, _ in axis.changes(0)}
+    subjects = [own for own in quarter.subjects if moved & own.evidence.traces.keys()]
+    values = axis.grid(size)
+    rows = [
+        [own.forward(Scenario("", axis.changes(value)), day, spare) for own in subjects] for value in values
+    ]
+    assessed = [at for at, own in enumerate(rows[0]) if own.consumed_days is not None]
+    if not assessed:
+        raise refuse(
+            "items",
+            f"none of them has {listing(sorted(moved))} as an input and can be assessed in "
+            f"{quarter.quarter}.",
+        )
+    warnings = list(quarter.warnings)
+    if left_out := [
+        own.item.id for own in quarter.subjects if own.item.id not in {rows[0][at].id for at in assessed}
+    ]:
+        warnings.append(f"Left out, as they are not assessed from this input: {listing(left_out)}.")
+    if unknown := [rows[0][at].id for at in assessed if not rows[0][at].knows_metal]:
+        warnings.append(
+            f"Left out of the metal limit, with no measurements or allowance: {listing(unknown)}. "
+            "See --allowance."
+        )
+    by_days = [[row[at] for at in assessed] for row in rows]
+    by_metal = [[own for own in row if own.knows_metal] for row in by_days]
+    limits = [
+        _limit(axis, values, own, day, ends) if own[0] else None
+        for own, ends in ((by_days, _days_end), (by_metal, _metal_end))
+    ]
+    assert limits[0] is not None
+    if any(own and own.ranges and (len(own.ranges) > 1 or own.ranges[0][0] > values[0]) for own in limits):
+        warnings.append(
+            "Less is not always safer here: a value that fails lies under one that does not. See the ranges."
+        )
+    curve = [
+        {
+            "value": value,
+            "days_end_date": min(filter(None, map(_days_end, row)), default=None),
+            "metal_end_date": min(filter(None, map(_metal_end, row)), default=None),
+        }
+        for value, row in zip(values, by_days, strict=True)
+    ]
+    return LimitResult(
+        quarter.plant.name,
+        str(quarter.quarter),
+        day,
+        axis.label,
+        round(values[1] - values[0], 9) if values[1:] else 0,
+        limits[0],
+        limits[1],
+        curve,
+        warnings,
+    )
+
+
+def _days_end(forward: Forward) -> date | None:
+    return forward.days_end_date
+
+
+def _metal_end(forward: Forward) -> date | None:
+    return forward.metal_end_date
+
+
+def _limit(
+    axis: Axis,
+    values: list[float],
+    rows: list[list[Forward]],
+    day: date,
+    ends: Callable[[Forward], date | None],
+) -> Limit:
+    firsts = [min(row, key=lambda own: ends(own) or date.max) for row in rows]
+    reaches = [(ends(own) or date.max) >= day for own in firsts]
+    runs = [list(run) for is_safe, run in groupby(range(len(values)), reaches.__getitem__) if is_safe]
+    ids = [own.id for own in rows[0]]
+    if not runs:
+        return Limit(None, max(firsts, key=lambda own: ends(own) or date.max).id, [], None, ids)
+    top = runs[0][-1]
+    binding = firsts[top + 1].id if top + 1 < len(values) else None
+    return Limit(
+        values[top],
+        binding,
+        [(values[run[0]], values[run[-1]]) for run in runs],
+        axis.as_scenario(values[top]),
+        ids,
+    )

@@ -1,0 +1,263 @@
+"""Scenarios beside a base quarter."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bnrisk.errors import InputError, Problems, listing, refuse
+from bnrisk.files import StrPath
+from bnrisk.plant.items import without_blanks
+from bnrisk.plant.load import DataInput, PlantInput
+from bnrisk.readers.validation import Place, validate
+from bnrisk.readers.yaml_file import Document, read_yaml
+from bnrisk.report.layout import Page
+from bnrisk.results import ItemResult
+from bnrisk.scenarios.axes import Axis
+from bnrisk.scenarios.schema import BASE, Scenario, ScenarioFile, item_ids, read_scenario
+from bnrisk.scenarios.subject import Forward
+from bnrisk.workflows.base_quarter import BaseQuarter, base_quarter, read_plant
+from bnrisk.workflows.standalone import Calculation
+
+ScenarioInput = StrPath | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
+_MOST_SWEEP_RUNS = 200_000
+
+
+@dataclass(frozen=True)
+class ScenarioResult:
+    """`items` is the base quarter as an update would give it; `forward` has the same items, carried
+    to the horizon.
+    """
+
+    name: str
+    items: list[ItemResult]
+    forward: list[Forward]
+
+    def item(self, item_id: str) -> ItemResult:
+        return {item.id: item for item in self.items}[item_id]
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    values: list[float]
+    forward: list[Forward]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The last axis changes fastest."""
+
+    axes: list[str]
+    points: list[SweepPoint]
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            [
+                dict(zip(self.axes, point.values, strict=True)) | vars(own)
+                for point in self.points
+                for own in point.forward
+            ]
+        )
+
+
+@dataclass(frozen=True)
+class Swing:
+    """The items' total for the quarter, with one input moved down and up by `shift`."""
+
+    input: str
+    shift: float
+    unit: str | None
+    consumed_days: tuple[float, float]
+    table_loss_mm: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class WhatIfResult(Calculation):
+    plant: str
+    base: str
+    horizon: date
+    scenarios: list[ScenarioResult]
+    sweep: Sweep | None
+    tornado: list[Swing]
+    warnings: list[str]
+    _out: Path = field(default=Path(), repr=False, compare=False)
+
+    @property
+    def all_assessed(self) -> bool:
+        return all(item.assessed for scenario in self.scenarios for item in scenario.items)
+
+    def scenario(self, name: str) -> ScenarioResult:
+        return {own.name: own for own in self.scenarios}[name]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per scenario and item."""
+        return pd.DataFrame(
+            [
+                {"scenario": own.name}
+                | item._row()
+                | {f"forward_{key}": value for key, value in vars(forward).items() if key != "id"}
+                for own in self.scenarios
+                for item, forward in zip(own.items, own.forward, strict=True)
+            ]
+        )
+
+    def _page(self) -> Page:
+        from bnrisk.report.whatif import whatif_page
+
+        return whatif_page(self)
+
+
+def whatif(
+    plant: PlantInput,
+    scenarios: ScenarioInput = None,
+    *,
+    base: str | None = None,
+    horizon: date | str | float | None = None,
+    items: Sequence[str] | None = None,
+    sweep: Mapping[str, Sequence[float | str]] | None = None,
+    tornado: bool = False,
+    out: StrPath | None = None,
+    ledger: StrPath | None = None,
+    data: DataInput | None = None,
+) -> WhatIfResult:
+    """Try scenarios on a base quarter, and carry each forward to a horizon. Nothing is written.
+
+    `scenarios` is a scenario file, a dict shaped like one, or a list of scenarios. The arguments after it
+    take the place of the file's keys. `sweep` gives (first, last, count) for one or two inputs or crudes.
+    """
+    stated = {
+        "base": base,
+        "horizon": horizon,
+        "items": items and list(items),
+        "sweep": sweep and {name: list(own) for name, own in sweep.items()},
+        "tornado": tornado,
+    }
+    document = scenario_document(scenarios)
+    document.data |= {key: value for key, value in stated.items() if value}
+    read = read_plant(plant, data, out, ledger)
+    problems = Problems(document.problems)
+    if (file := validate(ScenarioFile, without_blanks(document.data), document.place, problems)) is None:
+        raise InputError(*problems)
+    chosen = item_ids(file.items, read.data.plant, document.place("items"), problems)
+    with problems.gathering():
+        return run_scenarios(base_quarter(read, file.base, chosen), file, document.place, problems, read.out)
+    raise InputError(*problems)
+
+
+def scenario_document(scenarios: ScenarioInput) -> Document:
+    if isinstance(scenarios, Mapping):
+        return Document("scenarios", dict(scenarios))
+    if scenarios is None or isinstance(scenarios, list | tuple):
+        return Document("scenarios", {"scenarios": list(scenarios or [])})
+    return read_yaml(Path(str(scenarios)), str(scenarios))
+
+
+def run_scenarios(
+    base: BaseQuarter, file: ScenarioFile, place: Place, problems: Problems, out: Path = Path()
+) -> WhatIfResult:
+    plant, assays, scenarios = base.plant, base.data.assays, [Scenario(BASE)]
+    for index, typed in enumerate(file.scenarios):
+        if scenario := read_scenario(
+            typed, index + 1, plant, assays, partial(place, "scenarios", index), problems
+        ):
+            if scenario.name in (own.name for own in scenarios):
+                problems.add(scenario.place, f"the name '{scenario.name}' is taken.")
+            scenarios.append(scenario)
+    horizon, results = base.horizon(file.horizon, place("horizon")), []
+    for scenario in scenarios:
+        with problems.gathering():
+            items = [own.base if scenario is scenarios[0] else own.result(scenario) for own in base.subjects]
+            results.append(
+                ScenarioResult(
+                    scenario.name, items, [own.forward(scenario, horizon) for own in base.subjects]
+                )
+            )
+    problems.raise_any()
+    sweep = _sweep(base, file.sweep, horizon, place("sweep")) if file.sweep else None
+    return WhatIfResult(
+        plant.name,
+        str(base.quarter),
+        horizon,
+        results,
+        sweep,
+        _tornado(base, horizon) if file.tornado else [],
+        base.warnings + _doubts(base, scenarios),
+        out,
+    )
+
+
+def _doubts(base: BaseQuarter, scenarios: list[Scenario]) -> list[str]:
+    doubts = []
+    if any(own.is_blend for own in scenarios) and len(base.data.feed.streams) > 1:
+        doubts.append(
+            "A blend gives every stream the whole crude's figures. Acid and sulphur gather in some cuts, "
+            "so those may fare worse."
+        )
+    for scenario in scenarios:
+        if scenario.material and (
+            measured := [
+                own.item.id
+                for own in base.subjects
+                if own.wall and own.item.has_network and (not scenario.items or own.item.id in scenario.items)
+            ]
+        ):
+            doubts.append(
+                f"{scenario.name}: with another material, "
+                f"the measurements of {listing(measured, 5)} no longer count."
+            )
+    if unassessed := [own.item.id for own in base.subjects if not own.base.assessed]:
+        doubts.append(
+            f"Not assessed in {base.quarter}: {listing(unassessed)}. Choose another base quarter, "
+            "or set their missing inputs."
+        )
+    return doubts
+
+
+def _sweep(base: BaseQuarter, typed: Mapping[str, list[str]], horizon: date, place: str) -> Sweep:
+    axes, grids = [], []
+    for name, (first, last, count) in typed.items():
+        axes.append(axis := Axis.named(name, base.plant, base.data.assays, place))
+        if not count.isdecimal() or not 2 <= int(count) <= _MOST_SWEEP_RUNS:
+            raise refuse(
+                place,
+                f"{name} needs a first value, a last and a count of 2 or more; found the count '{count}'.",
+            )
+        grids.append(
+            np.linspace(axis.value(first, place), axis.value(last, place), int(count)).round(9).tolist()
+        )
+    if len(axes) > 2 or np.prod([*map(len, grids), len(base.subjects)], dtype=float) > _MOST_SWEEP_RUNS:
+        raise refuse(place, f"sweep one or two things, in at most {_MOST_SWEEP_RUNS:,} points times items.")
+    points = []
+    for values in product(*grids):
+        scenario = Scenario(
+            "", [change for axis, value in zip(axes, values, strict=True) for change in axis.changes(value)]
+        )
+        points.append(SweepPoint(list(values), [own.forward(scenario, horizon) for own in base.subjects]))
+    return Sweep([axis.label for axis in axes], points)
+
+
+def _tornado(base: BaseQuarter, horizon: date) -> list[Swing]:
+    swings = []
+    for name in dict.fromkeys(
+        name
+        for own in base.subjects
+        for name, trace in own.evidence.traces.items()
+        if trace.source != "default"
+    ):
+        axis = Axis.named(f"{name}.shift", base.plant, base.data.assays, "tornado")
+        down, up = (
+            [own.forward(Scenario("", axis.changes(sign * axis.swing)), horizon) for own in base.subjects]
+            for sign in (-1, 1)
+        )
+        days, loss = (
+            tuple(sum(getattr(own, key) or 0.0 for own in side) for side in (down, up))
+            for key in ("consumed_days", "table_loss_mm")
+        )
+        swings.append(Swing(name, axis.swing, axis.quantity.unit, days, loss))  # type: ignore[arg-type]
+    return sorted(swings, key=lambda own: -abs(own.table_loss_mm[1] - own.table_loss_mm[0]))
