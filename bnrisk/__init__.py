@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from bnrisk.results import ItemResult, PeriodResult, PlantResult, Revision
     from bnrisk.windows.results import IowResult
     from bnrisk.workflows.check import CheckResult, check
+    from bnrisk.workflows.cnn import CnnResult, cnn
     from bnrisk.workflows.eva import EvaResult, eva
     from bnrisk.workflows.forecast import ForecastResult, forecast
     from bnrisk.workflows.history import history
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from bnrisk.workflows.whatif import WhatIfResult, whatif
 
 _MODULES = {
+    "workflows.cnn": ["CnnResult", "cnn"],
     "errors": ["InputError", "Problem"],
     "network.network": ["Beliefs", "Network", "load_network"],
     "results": ["ItemResult", "PeriodResult", "PlantResult", "Revision"],
@@ -47,6 +49,7 @@ _MODULES = {
 __all__ = [
     "Beliefs",
     "CheckResult",
+    "CnnResult",
     "EvaResult",
     "ForecastResult",
     "InputError",
@@ -64,6 +67,7 @@ __all__ = [
     "WhatIfResult",
     "__version__",
     "check",
+    "cnn",
     "demo",
     "eva",
     "forecast",

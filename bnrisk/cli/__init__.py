@@ -28,6 +28,7 @@ for command in (
     wall.thickness,
     wall.forecast,
     wall.eva,
+    wall.cnn,
     wall.tank,
 ):
     app.command()(command)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import bnrisk
+from bnrisk.cli import output
 from bnrisk.cli.calculation import CodesFile, ItemName, Read, Report, Unit, reading, show, value
 from bnrisk.cli.options import AsJson, pairs
 from bnrisk.errors import refuse
@@ -151,6 +152,55 @@ def eva(
             unit=unit,
             read=settings,
         )
+    show(result, as_json, report)
+
+
+def cnn(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="tube,date,thickness[,event], from two campaigns or more.")
+    ],
+    nominal: Annotated[str, value("X", "The nominal thickness.")],
+    renewal: Renewal,
+    start: Start,
+    tubes: Annotated[int | None, value("N", "Tubes in the bundle, inspected or not.")] = None,
+    by: Annotated[
+        str | None, value("DATE", "List the tubes to plug before this date. Default: in 5 years.")
+    ] = None,
+    gauge_error: Annotated[
+        str | None, value("X", "One standard deviation. Default: 2.5 % of the nominal.")
+    ] = None,
+    seed: Annotated[int, value("N", "The same seed gives the same result. Default: 0.")] = 0,
+    save_model: Annotated[Path | None, value("FILE.npz", "Keep the trained network.")] = None,
+    model: Annotated[Path | None, value("FILE.npz", "Use a network that was kept.")] = None,
+    item: ItemName = None,
+    unit: Unit = None,
+    read: Read = None,
+    report: Report = None,
+    as_json: AsJson = False,
+) -> None:
+    """The life of each tube, from several campaigns. Needs the `cnn` extra.
+
+    Example: bnrisk cnn examples/walls/campaigns.csv --nominal 2.108 --renewal 0.5 --start 2008-05-01
+    --tubes 775
+    """
+    with reading(read) as settings, output.progress() as progress:
+        result = bnrisk.cnn(
+            file,
+            nominal=nominal,
+            renewal=renewal,
+            start=start,
+            tubes=tubes,
+            by=by,
+            gauge_error=gauge_error,
+            seed=seed,
+            model=model,
+            item=item,
+            unit=unit,
+            read=settings,
+            progress=progress,
+        )
+    if save_model:
+        result.save_model(save_model)
     show(result, as_json, report)
 
 

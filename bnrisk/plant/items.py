@@ -117,7 +117,9 @@ class ItemBuilder:
             consequence=consequence,
             in_service=spec.in_service,
             allowance_mm=allowance,
-            wall=WallSpec(assumed, gauge_error, self.rules.settings.nominal_error, spec.tubes),
+            wall=WallSpec(
+                assumed, gauge_error, self.rules.settings.nominal_error, spec.tubes, spec.tube_method
+            ),
             strength=strength,
             model_for=partial(self._in_material, spec, place),
             place=place(),

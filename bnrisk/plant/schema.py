@@ -59,6 +59,7 @@ class ItemDefaults(Schema):
     gauge_error_mm: Length | None = None
     piping_class: Annotated[str, BeforeValidator(surveys.piping_class)] = ""
     tubes: Annotated[int, Field(gt=1)] | None = None
+    tube_method: Literal["eva", "cnn"] = "eva"
     api581: dict[str, Any] = {}
 
 

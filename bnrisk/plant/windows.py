@@ -53,6 +53,8 @@ def build_windows(
             problems.add(own("low"), f"{low:g} is not below the high limit of {high:g}.")
         if id_key(spec.id) in windows:
             problems.add(own("id"), f"the id '{spec.id}' is already used by another window.")
+        if len(problems) > earlier or not (feed or spec.tag):
+            continue
         timing = spec.model_dump(
             include={"min_duration", "rolling_mean", "max_excursion", "max_total", "max_count", "stale_after"}
         )

@@ -73,6 +73,7 @@ class WallSpec:
     gauge_error_mm: float
     nominal_error: float
     tubes: int | None = None
+    tube_method: str = "eva"
 
 
 def measured_wall(measurements: Measurements, spec: WallSpec, codes: Codes) -> MeasuredWall:
@@ -191,7 +192,14 @@ def _add_tubes(wall: MeasuredWall, readings: list[WallReading], spec: WallSpec, 
                 "thinnest tube",
             )
     wall.tracks.append(Track("thinnest tube", marks, renewal, ceiling))
-    wall.code_lives += [life] if life else []
+    lives = [life] if life else []
+    if life and spec.tube_method == "cnn":
+        from bnrisk.wall.cnn.in_plant import with_network
+
+        lives = with_network(
+            life, readings, Bundle(nominal, renewal, since, life.day), spec, codes, wall.flags
+        )
+    wall.code_lives += lives
     wall.replacements.append(starts[-1] if len(starts) > 1 else None)
 
 

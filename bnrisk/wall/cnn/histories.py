@@ -1,0 +1,111 @@
+"""Readings from several campaigns, sorted into the history of each tube."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import groupby
+from typing import Literal
+
+import numpy as np
+
+from bnrisk.arrays import Floats
+from bnrisk.errors import Problems, refuse
+from bnrisk.periods import years_between
+from bnrisk.readers.names import id_key
+from bnrisk.readers.surveys import Survey, WallReading
+from bnrisk.wall.campaigns import Campaign, loss_of
+
+Status = Literal["in_service", "plugged", "removed", "unmeasured"]
+_OLDEST_YEARS = 150
+
+
+@dataclass(frozen=True)
+class History:
+    """One piece of metal: a replaced tube has two. Losses are shares of the nominal wall.
+
+    `campaigns` says which campaign each reading is of.
+    """
+
+    tube: str
+    start: date
+    campaigns: list[int]
+    ages: Floats
+    losses: Floats
+    status: Status = "in_service"
+
+    @property
+    def deepest(self) -> Floats:
+        """Metal does not grow back, so the deepest reading so far stands."""
+        return np.maximum.accumulate(self.losses)
+
+    def before(self, campaign: int) -> "History":
+        kept = sum(own < campaign for own in self.campaigns)
+        return replace(
+            self, campaigns=self.campaigns[:kept], ages=self.ages[:kept], losses=self.losses[:kept]
+        )
+
+
+def tube_name(reading: WallReading) -> str:
+    return reading.cml.partition(" at ")[0]
+
+
+def histories(
+    readings: Sequence[WallReading], found: Sequence[Campaign], survey: Survey, nominal: float, start: date
+) -> list[History]:
+    """An event that names no tube holds for all of them."""
+    campaign_of = {own.day: index for index, campaign in enumerate(found) for own in campaign.readings}
+    by_tube: dict[str, list[WallReading]] = defaultdict(list)
+    for own in readings:
+        if not own.cml and not math.isnan(own.value) and own.event != "nominal":
+            raise refuse(own.place, "names no tube, so it cannot be followed. Add a `tube` column.")
+        by_tube[id_key(tube_name(own))].append(own)
+    retubed = [replace(own, value=math.nan) for own in by_tube.pop("", []) if own.event == "replaced"]
+    problems, result = Problems(), []
+
+    def history(name: str, since: date, rows: list[WallReading], status: Status) -> History:
+        points = []
+        for campaign, group in groupby(rows, lambda own: campaign_of[own.day]):
+            # A tube of another nominal wall is judged by what is left of it.
+            loss, day = max(
+                (
+                    loss_of(own, survey, nominal, problems) + nominal - (own.nominal or nominal),
+                    own.day or since,
+                )
+                for own in group
+            )
+            points.append((campaign, years_between(since, day), loss / nominal))
+        _, ages, losses = np.array(points).reshape(-1, 3).T
+        return History(name, since, [own[0] for own in points], ages, losses, status)
+
+    for rows in by_tube.values():
+        name, measured = tube_name(rows[0]), list[WallReading]()
+        since, is_plugged, is_first = max(own.in_service or start for own in rows), False, True
+        # On the day of a replacement, an unmarked reading is of the old tube.
+        for own in sorted([*rows, *retubed], key=lambda own: (own.day, own.event == "replaced")):
+            assert own.day is not None
+            if own.event == "replaced":
+                result += [history(name, since, measured, "removed")] if measured else []
+                since, measured, is_plugged, is_first = max(own.day, since), [], False, False
+            elif not math.isnan(own.value) and own.event != "nominal":
+                if 0 < years_between(since, own.day) <= _OLDEST_YEARS:
+                    measured.append(own)
+                    # A tube that is measured again is taken to be back in service.
+                    is_plugged = is_plugged and own.day == _plugged_on(rows)
+                elif is_first:
+                    problems.add(
+                        own.place, f"the reading of {own.day} does not follow the start, on {since}."
+                    )
+            is_plugged = is_plugged or own.event == "plugged"
+        result.append(
+            history(
+                name, since, measured, "plugged" if is_plugged else "in_service" if measured else "unmeasured"
+            )
+        )
+    problems.raise_any()
+    return result
+
+
+def _plugged_on(rows: Sequence[WallReading]) -> date | None:
+    return max((own.day for own in rows if own.event == "plugged" and own.day), default=None)

@@ -1,0 +1,323 @@
+"""The life of each tube of a bundle, from several campaigns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from bnrisk.errors import InputError, counted, listing, refuse
+from bnrisk.files import StrPath
+from bnrisk.periods import years_after, years_between
+from bnrisk.readers.names import id_key
+from bnrisk.readers.number_text import unit_in
+from bnrisk.readers.surveys import Survey, read_survey
+from bnrisk.report.layout import Page
+from bnrisk.wall.campaigns import Campaign, campaigns, check_dated
+from bnrisk.wall.cnn.distributions import DistributionFit, compare
+from bnrisk.wall.cnn.histories import History, histories, tube_name
+from bnrisk.wall.cnn.paths import mean_rates
+from bnrisk.wall.cnn.study import GAUGE_ERROR, Progress, Study, network_class, shortfall, study
+from bnrisk.wall.tube_samples import strata_of
+from bnrisk.wall.tubes import Bound, Bundle, deepest
+from bnrisk.workflows.standalone import (
+    Arguments,
+    Calculation,
+    Data,
+    Day,
+    Measure,
+    file_hashes,
+    length_unit,
+    load_codes,
+    readings_of_item,
+    sources_of,
+)
+
+_YEARS_AHEAD = 30
+_DEFAULT_PLUG_YEARS = 5
+_GROWTH_GAUGES = 4
+
+
+@dataclass(frozen=True)
+class TubeLife:
+    """`life_years` and its 5 and 95 % values are the network's. Lives are None for a tube that is plugged, or
+    has no reading. `rmse` is against bootstrapped paths, for the test tubes only.
+    """
+
+    tube: str
+    status: str
+    thickness: float | None = None
+    life_years: float | None = None
+    life_p05: float | None = None
+    life_p95: float | None = None
+    recommended_life_years: float | None = None
+    recommended_life_p05: float | None = None
+    end_date: date | None = None
+    exponent: float | None = None
+    rmse: float | None = None
+
+
+@dataclass(frozen=True)
+class CnnResult(Calculation):
+    """`life_years` is the bundle's, from the last campaign: the shortest of those that
+    `governed_by` can name.
+    """
+
+    unit: str | None
+    nominal: float
+    renewal: float
+    campaigns: list[date]
+    seed: int
+    life_years: float
+    governed_by: str
+    recommended: str
+    held_back: dict[str, Any] | None
+    tubes: list[TubeLife]
+    thinnest_tube_bound: Bound | None
+    plug_before: date
+    tubes_to_plug: list[str]
+    under_renewal: list[dict[str, Any]]
+    distributions: list[DistributionFit]
+    rmse: dict[str, Any] | None
+    warnings: list[str]
+    files: dict[str, str]
+    _study: Study = field(repr=False, compare=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(map(vars, self.tubes))
+
+    def save_model(self, path: StrPath) -> None:
+        """Write the trained network as plain arrays (.npz), for `cnn(model=path)`."""
+        self._study.fit.network.save(Path(path))
+
+    def _page(self) -> Page:
+        from bnrisk.report.cnn import cnn_page
+
+        return cnn_page(self)
+
+
+def cnn(
+    data: Data,
+    *,
+    nominal: Measure,
+    renewal: Measure,
+    start: Day,
+    tubes: int | None = None,
+    by: Day | None = None,
+    gauge_error: Measure | None = None,
+    seed: int = 0,
+    model: StrPath | None = None,
+    item: str | None = None,
+    unit: str | None = None,
+    read: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> CnnResult:
+    """Train a network on a bundle's `tube,date,thickness` readings, and give each tube's life.
+
+    `tubes` is the bundle's number of tubes, inspected or not. `by` is the date before which tubes are to be
+    plugged; by default, five years after the last campaign. Needs the `cnn` extra.
+    """
+    networks = network_class()
+    network = networks.load(Path(model)) if model else None
+    survey = read_survey(sources_of(data, read), length_unit(unit or unit_in(nominal)))
+    check_dated(survey)
+    readings, arguments, warnings = readings_of_item(survey, item), Arguments(), survey.warnings
+    wall = arguments.measure("nominal", nominal, survey.unit)
+    least = arguments.measure("renewal", renewal, survey.unit, may_be_zero=True)
+    gauge = arguments.measure("gauge_error", gauge_error, survey.unit)
+    since, horizon = arguments.day("start", start), arguments.day("by", by)
+    found = campaigns(readings, load_codes(None).least_interval_days)
+    days = [own.day for own in found if own.day]
+    if wall and least is not None:
+        if least >= wall:
+            arguments.add("renewal", f"the renewal thickness, {least:g}, is not below the nominal {wall:g}.")
+        if (required := max((own.required or 0 for own in readings), default=0)) > least * (1 + 1e-9):
+            arguments.add("renewal", f"{least:g} is under the file's required thickness, {required:g}.")
+    if gauge and wall and gauge > wall / 5:
+        arguments.add("gauge_error", f"{gauge:g} is over a fifth of the wall. Is it in another unit?")
+    if horizon and days and horizon < days[-1]:
+        arguments.add("by", f"{horizon} is before the last campaign, on {days[-1]}.")
+    if seed < 0:
+        arguments.add("seed", "must be zero or more.")
+    if arguments or wall is None or least is None or since is None:
+        raise InputError(*arguments)
+    lives = histories(readings, found, survey, wall, since)
+    if reason := shortfall(lives):
+        raise refuse(survey.files[0].name, f"{reason}. For one campaign, use `bnrisk eva`.")
+    day, gauge = days[-1], gauge / wall if gauge else GAUGE_ERROR
+    bound = _uninspected_bound(lives, found[-1], survey, Bundle(wall, least, since, day), tubes, warnings)
+    result = study(
+        lives,
+        day,
+        1 - least / wall,
+        gauge=gauge,
+        seed=seed,
+        network=network,
+        progress=progress or (lambda *_: None),
+    )
+    rows, horizon = (
+        _tube_lives(result, lives, wall, day),
+        horizon or years_after(day, _DEFAULT_PLUG_YEARS) or date.max,
+    )
+    governing: dict[str, float] = {
+        name: float(result.lives[name].min()) for name in (result.recommended, "network")
+    }
+    if bound and bound.life_years is not None:
+        governing["thinnest_tube_bound"] = max(bound.life_years, 0)
+    rates = wall * mean_rates([own for own in lives if own.campaigns], gauge)
+    return CnnResult(
+        unit=survey.unit,
+        nominal=wall,
+        renewal=least,
+        campaigns=days,
+        seed=seed,
+        life_years=min(governing.values()),
+        governed_by=min(governing, key=governing.__getitem__),
+        recommended=result.recommended,
+        held_back=_held_back(result, wall, day),
+        tubes=rows,
+        thinnest_tube_bound=bound,
+        plug_before=horizon,
+        tubes_to_plug=[
+            own.tube
+            for own in rows
+            if own.life_p05 is not None
+            and min(own.life_p05, own.recommended_life_p05 or 0) <= years_between(day, horizon)
+        ],
+        under_renewal=[
+            {
+                "date": years_after(day, ahead),
+                "share": float(np.mean(result.lives["network"] <= ahead)),
+                "recommended_share": float(np.mean(result.lives[result.recommended] <= ahead)),
+            }
+            for ahead in range(_YEARS_AHEAD + 1)
+        ],
+        distributions=compare(rates, np.random.default_rng(seed))
+        if np.ptp(rates) > 1e-3 * rates.max()
+        else [],
+        rmse=rmse_intervals([wall * own for own in result.test_errors.values()]),
+        warnings=warnings + _doubts(result, lives, len(days) - 1),
+        files=file_hashes(survey.files),
+        _study=result,
+    )
+
+
+def _uninspected_bound(
+    lives: list[History],
+    last: Campaign,
+    survey: Survey,
+    bundle: Bundle,
+    tubes: int | None,
+    warnings: list[str],
+) -> Bound | None:
+    """The 95 % thinnest-tube bound, if there are tubes that the network knows nothing of."""
+    current = [own for own in lives if own.status != "removed"]
+    if tubes is None:
+        warnings.append(
+            "Only the inspected tubes are covered. If the bundle has more, give their number with --tubes."
+        )
+        return None
+    if tubes < len(current):
+        raise refuse(
+            "tubes", f"the file has {len(current)} tubes, which is more than the {tubes} that exist."
+        )
+    if tubes == sum(own.status != "unmeasured" or own.start > bundle.start for own in current):
+        return None
+    # Younger tubes would flatter the sample.
+    younger = {id_key(own.tube) for own in current if own.start > bundle.start}
+    sample = [own for own in last.readings if id_key(tube_name(own)) not in younger]
+    if not sample:
+        raise refuse(
+            "start", "no tube of the last campaign is that old, so the uninspected ones cannot be bounded."
+        )
+    return bundle.bound(deepest(strata_of(sample, survey, bundle.nominal, tubes, "mle", warnings), 0.95)[1])
+
+
+def _tube_lives(result: Study, lives: list[History], wall: float, day: date) -> list[TubeLife]:
+    """Shortest first."""
+    rows, cautious = [], result.cautious_lives
+    for at in np.argsort(cautious, kind="stable").tolist():
+        own, error = result.in_service[at], result.test_errors.get(result.in_service[at].tube)
+        rows.append(
+            TubeLife(
+                own.tube,
+                own.status,
+                thickness=wall * (1 - float(own.deepest[-1])),
+                life_years=float(result.lives["network"][at]),
+                life_p05=float(result.ranges["network"][0, at]),
+                life_p95=float(result.ranges["network"][1, at]),
+                recommended_life_years=float(result.lives[result.recommended][at]),
+                recommended_life_p05=float(result.ranges[result.recommended][0, at]),
+                end_date=years_after(day, float(cautious[at])),
+                exponent=float(result.growths["network"].exponent[at]),
+                rmse=error and wall * error,
+            )
+        )
+    return rows + [TubeLife(own.tube, own.status) for own in lives if own.status in ("plugged", "unmeasured")]
+
+
+def _held_back(result: Study, wall: float, day: date) -> dict[str, Any] | None:
+    """A bias above zero is a wall foreseen thicker than it was measured."""
+    if (held := result.held_back) is None:
+        return None
+    errors = {
+        name: {"rmse": wall * held.rmse(name), "bias": wall * float(np.mean(held.measured - own))}
+        for name, own in held.predicted.items()
+    }
+    return {"date": day, "tubes": len(held.measured), "errors": errors}
+
+
+def rmse_intervals(errors: list[float]) -> dict[str, Any] | None:
+    """The 95 % intervals of the mean and the standard deviation: Eqs. 7 and 8 of Belonsi et al."""
+    if (count := len(errors)) < 2:
+        return None
+    mean, deviation = float(np.mean(errors)), float(np.std(errors, ddof=1))
+    margin = 1.96 * deviation / math.sqrt(count)
+    return {
+        "tubes": count,
+        "mean": mean,
+        "mean_interval": [mean - margin, mean + margin],
+        "deviation": deviation,
+        "deviation_interval": (
+            deviation * np.sqrt((count - 1) / stats.chi2.ppf([0.975, 0.025], count - 1))
+        ).tolist(),
+    }
+
+
+def _doubts(result: Study, lives: list[History], last: int) -> list[str]:
+    gauge, serving = result.fit.bootstrap.gauge, result.in_service
+    groups = {
+        "already at or past the renewal thickness": [
+            own for own, life in zip(serving, result.cautious_lives, strict=True) if not life
+        ],
+        "thicker than before, so the thinnest reading stands": [
+            own for own in serving if own.deepest[-1] - own.losses[-1] > _GROWTH_GAUGES * gauge
+        ],
+        "missing from the last campaign, and carried forward": [
+            own for own in serving if own.campaigns[-1] < last
+        ],
+        "not measured since new, and given no life": [own for own in lives if own.status == "unmeasured"],
+    }
+    doubts = [
+        f"{counted(len(own), 'tube')} {text}: {listing([tube.tube for tube in own], 8)}."
+        for text, own in groups.items()
+        if own
+    ]
+    if result.held_back is None:
+        doubts.append(
+            "No campaign could be held back, which takes three. The network is untried on measured values, "
+            "so the straight line is recommended."
+        )
+    elif result.held_back.rmse(result.recommended) > np.sqrt(
+        np.mean((result.held_back.measured - result.held_back.before) ** 2)
+    ):
+        doubts.append(
+            "No method foresaw the last campaign better than 'no change' would have. "
+            "Treat the lives as rough."
+        )
+    return doubts
