@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from bnrisk.workflows.history import history
     from bnrisk.workflows.iow import Monitor, iow
     from bnrisk.workflows.limit import LimitResult, limit
+    from bnrisk.workflows.serve import serve
     from bnrisk.workflows.starting import demo, init
     from bnrisk.workflows.tank import TankResult, tank
     from bnrisk.workflows.thickness import ThicknessResult, thickness
@@ -28,17 +29,18 @@ if TYPE_CHECKING:
     from bnrisk.workflows.whatif import WhatIfResult, whatif
 
 _MODULES = {
-    "workflows.cnn": ["CnnResult", "cnn"],
     "errors": ["InputError", "Problem"],
     "network.network": ["Beliefs", "Network", "load_network"],
     "results": ["ItemResult", "PeriodResult", "PlantResult", "Revision"],
     "windows.results": ["IowResult"],
     "workflows.check": ["CheckResult", "check"],
+    "workflows.cnn": ["CnnResult", "cnn"],
     "workflows.eva": ["EvaResult", "eva"],
     "workflows.forecast": ["ForecastResult", "forecast"],
     "workflows.history": ["history"],
     "workflows.iow": ["Monitor", "iow"],
     "workflows.limit": ["LimitResult", "limit"],
+    "workflows.serve": ["serve"],
     "workflows.starting": ["demo", "init"],
     "workflows.tank": ["TankResult", "tank"],
     "workflows.thickness": ["ThicknessResult", "thickness"],
@@ -76,6 +78,7 @@ __all__ = [
     "iow",
     "limit",
     "load_network",
+    "serve",
     "tank",
     "thickness",
     "update",

@@ -34,6 +34,11 @@ def refuse(place: object, cause: str) -> InputError:
     return InputError(Problem(str(place), cause))
 
 
+def missing_extra(feature: str, extra: str, error: ImportError) -> InputError:
+    advice = f'In bnrisk\'s folder, run: pip install ".[{extra}]"'
+    return refuse(feature, f"needs {error.name or 'a package'}, which is missing. {advice}")
+
+
 class Problems(list[Problem]):
     """Gathers problems, so that the user sees all of them at once."""
 

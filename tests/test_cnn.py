@@ -121,6 +121,8 @@ def test_missing_plugged_replaced_and_thin_tubes(linear):
         ("new", "2012-01-01", None, "replaced"),
         ("new", "2016-01-01", 1.908, ""),
         ("unseen", "2012-01-01", None, "replaced"),
+        ("speeding", "2008-01-01", 2.0, ""),
+        ("speeding", "2016-01-01", 1.1, ""),
         ("thin", "2008-01-01", 0.45, ""),
         ("thin", "2016-01-01", 1.5, ""),
     ]
@@ -139,6 +141,7 @@ def test_missing_plugged_replaced_and_thin_tubes(linear):
     ]
     assert result.tubes_to_plug[0] == "thin"
     assert warned(result, "thicker than before")
+    assert warned(result, "may be too long: speeding")
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from bnrisk.cli import network, operations, plant, wall
+from bnrisk.cli import network, operations, plant, wall, web
 from bnrisk.errors import InputError
 from bnrisk.version import __version__
 
@@ -30,6 +30,7 @@ for command in (
     wall.eva,
     wall.cnn,
     wall.tank,
+    web.serve,
 ):
     app.command()(command)
 app.add_typer(network.app, name="network")

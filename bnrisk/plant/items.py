@@ -146,6 +146,16 @@ class ItemBuilder:
                     self._definitions[key] = definition
         return self._definitions[key]
 
+    @property
+    def materials(self) -> list[str]:
+        """Those that the items' rate tables know."""
+        tables = [
+            own.table
+            for own in self._definitions.values()
+            if own and own.table and "material" in own.table.spec.select
+        ]
+        return list(dict.fromkeys(name for table in tables for name in table.choices("material")))
+
     def _model(self, spec: ItemSpec, place: Place) -> Model | None:
         if spec.network == NO_NETWORK.spec.name:
             return NO_NETWORK

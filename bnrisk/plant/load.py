@@ -47,6 +47,8 @@ class Plant:
     windows: list[Window] = field(default_factory=list)
     quantities: dict[str, Quantity] = field(default_factory=dict)
     sources: dict[str, list[Source]] = field(default_factory=dict)
+    entries: dict[str, list[DataEntry]] = field(default_factory=dict)
+    materials: list[str] = field(default_factory=list)
     # Patterns that match no file, as (role, place, pattern). That is only right once old exports are deleted.
     unmatched: list[tuple[str, str, str]] = field(default_factory=list)
     files: list[FileSummary] = field(default_factory=list)
@@ -110,7 +112,7 @@ def load_plant(plant: PlantInput, data: DataInput | None = None, *, needs_items:
             document.place("items"),
             "there are no items. List at least one under `items`, with `id` and `material`.",
         )
-    loaded.quantities = builder.quantities
+    loaded.quantities, loaded.materials = builder.quantities, builder.materials
     if spec.iows and not loaded.quantities:
         loaded.quantities = Definition(shipped_defaults()["item"]["network"], folder, "").spec.quantities()
     loaded.windows = build_windows(
@@ -158,6 +160,7 @@ def _sources(plant: Plant, role: str, typed: Any, folder: Path, place: Place) ->
             stated["path"] = os.fspath(frame)
         if (checked := validate(DataEntry, stated, own_place, plant.problems)) is None:
             continue
+        plant.entries.setdefault(role, []).append(checked)
         options: ReadOptions = checked
         found = (
             [Source(checked.path, frame, options)]

@@ -67,15 +67,15 @@ def environment() -> Environment:
         "embedded": _embedded,
         "plain": plain,
     }
-    own.globals |= {"asset": _asset, "plotly_script": _plotly_script, "version": __version__}
+    own.globals |= {"asset": asset, "plotly_script": plotly_script, "version": __version__}
     return own
 
 
-def _asset(name: str) -> Markup:
+def asset(name: str) -> Markup:
     return Markup(package_files(__package__).joinpath("templates", name).read_text(encoding="utf-8"))
 
 
-def _plotly_script() -> Markup:
+def plotly_script() -> Markup:
     return Markup(
         package_files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
     )

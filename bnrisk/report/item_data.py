@@ -11,10 +11,12 @@ from bnrisk.plant.load import Plant
 from bnrisk.readers.names import id_key
 from bnrisk.report.trends import thinned
 from bnrisk.results import ItemResult, PlantResult
+from bnrisk.windows.results import IowResult
 
 # Trends and per-quarter detail go back this far; the life history goes back to the start.
 DETAILED_QUARTERS = 12
 _MOST_DAILY_SERIES = 600
+_MOST_MARKED_EXCURSIONS = 200
 _ALWAYS = (
     "status",
     "days",
@@ -40,7 +42,9 @@ _IN_DETAIL = (
 )
 
 
-def item_data(plant: Plant, result: PlantResult, load_steps: Callable[[str], Steps]) -> dict[str, Any]:
+def item_data(
+    plant: Plant, result: PlantResult, load_steps: Callable[[str], Steps], windows: IowResult | None
+) -> dict[str, Any]:
     detailed = result.periods[-DETAILED_QUARTERS:]
     hashes = {
         own["sha256"]
@@ -66,6 +70,18 @@ def item_data(plant: Plant, result: PlantResult, load_steps: Callable[[str], Ste
         },
         "bucketDays": bucket_days,
         "series": [thinned(load_steps(sha256), bucket_days * DAY) for sha256 in series],
+        "excursions": {
+            window.id: [
+                [max(own.start, windows.start)[:16], own.end[:16]]
+                for own in sorted(window.excursions, key=lambda own: -own.hours)[:_MOST_MARKED_EXCURSIONS]
+            ]
+            for window in windows.windows
+        }
+        if windows
+        else {},
+        "excursionNote": f"Bars along the foot mark excursions since {windows.start[:10]}."
+        if windows
+        else "",
         "networks": networks,
         "levels": plant.rules.matrix.levels,
         "items": [

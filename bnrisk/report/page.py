@@ -24,35 +24,40 @@ def render_page(
     files: Mapping[str, str | None],
     load_steps: Callable[[str], Steps],
 ) -> str:
+    data = item_data(plant, result, load_steps, windows)
+    return (
+        environment().get_template("report.html").render(data=data, **overview(plant, result, windows, files))
+    )
+
+
+def overview(
+    plant: Plant, result: PlantResult, windows: IowResult | None, files: Mapping[str, str | None]
+) -> dict[str, Any]:
+    """What the template needs for the last quarter of `result`, apart from the items' sheets."""
     latest: PeriodResult | None = result.periods[-1] if result.periods else None
     ranked = latest.worst_first() if latest else []
     before = {item.id: item for item in result.periods[-2].items} if len(result.periods) > 1 else {}
     matrix = plant.rules.matrix
     rows = [_row(item, before.get(item.id)) for item in ranked]
     specs = {item.model.sha256: item.model.spec for item in plant.items if item.has_network}.values()
-    return (
-        environment()
-        .get_template("report.html")
-        .render(
-            plant=plant,
-            result=result,
-            quarter=Quarter.parse(latest.period) if latest else None,
-            previous=result.periods[-2].period if before else None,
-            written=f"{datetime.now(plant.rules.zone):%Y-%m-%d}",
-            rows=rows,
-            window_tables=window_tables(windows) if windows else [],
-            passed_windows=[own.id for own in windows.windows if own.status == "passed"] if windows else [],
-            short_of_turnaround=set(result.plan.short_of_turnaround),
-            level_counts=Counter(item.risk_level for item in ranked),
-            matrix=matrix,
-            cells=matrix_chart.cells(matrix, ranked),
-            markers=matrix_chart.markers(matrix, ranked),
-            iso_risk_lines=matrix_chart.iso_risk_lines(matrix),
-            specs=specs,
-            files=files,
-            data=item_data(plant, result, load_steps),
-        )
-    )
+    return {
+        "plant": plant,
+        "result": result,
+        "quarter": Quarter.parse(latest.period) if latest else None,
+        "previous": result.periods[-2].period if before else None,
+        "written": f"{datetime.now(plant.rules.zone):%Y-%m-%d}",
+        "rows": rows,
+        "window_tables": window_tables(windows) if windows else [],
+        "passed_windows": [own.id for own in windows.windows if own.status == "passed"] if windows else [],
+        "short_of_turnaround": set(result.plan.short_of_turnaround),
+        "level_counts": Counter(item.risk_level for item in ranked),
+        "matrix": matrix,
+        "cells": matrix_chart.cells(matrix, ranked),
+        "markers": matrix_chart.markers(matrix, ranked),
+        "iso_risk_lines": matrix_chart.iso_risk_lines(matrix),
+        "specs": specs,
+        "files": files,
+    }
 
 
 def _row(item: ItemResult, before: ItemResult | None) -> dict[str, Any]:

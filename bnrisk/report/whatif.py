@@ -160,6 +160,8 @@ def whatif_page(result: "WhatIfResult") -> Page:
         if result.scenarios[1:]
         else f"{len(_short_of(base, horizon))} of {len(base.items)} items end before {horizon}."
     )
+    if short := _short_of(base, horizon):
+        summary += f" With {result.base} held as it was, these already fall short: {listing(short, 6)}."
     return Page(
         f"What if: {result.plant}",
         f"Base quarter {result.base}, carried forward to {horizon}",

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bnrisk.errors import InputError, Problem
+from bnrisk.errors import InputError, Problem, listing
 from bnrisk.exposure.traces import Record
 from bnrisk.files import StrPath
 from bnrisk.periods import Quarter, local_time
@@ -55,6 +55,18 @@ class CheckResult:
     def ok(self) -> bool:
         return not self.problems
 
+    @property
+    def all_warnings(self) -> list[str]:
+        """`warnings`, those of each series, and the items that could not be assessed."""
+        return [
+            *self.warnings,
+            *(warning for series in self.series for warning in series.warnings),
+            *(
+                f"{item} could not be assessed in {listing(own)}."
+                for item, own in self.not_assessable.items()
+            ),
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         return {"ok": self.ok} | asdict(self)
 
@@ -73,6 +85,13 @@ def check(
     """Try an update without writing anything. Bad input is listed in `problems`, and not raised."""
     try:
         loaded = load_plant(plant, data)
+    except InputError as error:
+        return CheckResult(problems=error.problems)
+    return check_loaded(loaded, out, ledger)
+
+
+def check_loaded(loaded: Plant, out: StrPath | None, ledger: StrPath | None) -> CheckResult:
+    try:
         read = read_everything(loaded, out, ledger)
     except InputError as error:
         return CheckResult(problems=error.problems)

@@ -40,7 +40,7 @@ from bnrisk.workflows.standalone import (
 
 _YEARS_AHEAD = 30
 _DEFAULT_PLUG_YEARS = 5
-_GROWTH_GAUGES = 4
+_GROWTH_GAUGES, _SPEEDING_GAUGES = 4, 3.5
 
 
 @dataclass(frozen=True)
@@ -297,6 +297,13 @@ def _doubts(result: Study, lives: list[History], last: int) -> list[str]:
         ],
         "thicker than before, so the thinnest reading stands": [
             own for own in serving if own.deepest[-1] - own.losses[-1] > _GROWTH_GAUGES * gauge
+        ],
+        "thinning faster of late than the network foresees, so their lives may be too long": [
+            own
+            for own, exponent in zip(serving, result.growths["network"].exponent, strict=True)
+            if len(own.ages) > 1
+            and own.losses[-1] * (own.ages[-2] / own.ages[-1]) ** exponent - own.losses[-2]
+            > _SPEEDING_GAUGES * gauge
         ],
         "missing from the last campaign, and carried forward": [
             own for own in serving if own.campaigns[-1] < last

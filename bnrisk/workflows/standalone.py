@@ -25,7 +25,7 @@ from bnrisk.report.layout import Page
 from bnrisk.units import UnitError, symbol
 from bnrisk.wall.codes import Codes, shipped_codes
 
-Data = StrPath | pd.DataFrame | Iterable[float]
+Data = StrPath | pd.DataFrame | Source | Iterable[float]
 Measure = float | str
 Day = date | str
 _Value = TypeVar("_Value")
@@ -96,6 +96,8 @@ def sources_of(data: Data, read: Mapping[str, Any] | None) -> list[Source]:
     )
     problems.raise_any()
     assert options is not None
+    if isinstance(data, Source):
+        return [Source(data.name, data.content, options)]
     if isinstance(data, pd.DataFrame):
         return [Source("DataFrame", data, options)]
     if not isinstance(data, str | os.PathLike):

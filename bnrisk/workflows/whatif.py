@@ -1,6 +1,6 @@
 """Scenarios beside a base quarter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -23,6 +23,7 @@ from bnrisk.scenarios.axes import Axis
 from bnrisk.scenarios.schema import BASE, Scenario, ScenarioFile, item_ids, read_scenario
 from bnrisk.scenarios.subject import Forward
 from bnrisk.workflows.base_quarter import BaseQuarter, base_quarter, read_plant
+from bnrisk.workflows.reading import Reading
 from bnrisk.workflows.standalone import Calculation
 
 ScenarioInput = StrPath | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
@@ -140,13 +141,20 @@ def whatif(
     }
     document = scenario_document(scenarios)
     document.data |= {key: value for key, value in stated.items() if value}
-    read = read_plant(plant, data, out, ledger)
+    return run_document(read_plant(plant, data, out, ledger), document)
+
+
+def run_document(
+    read: Reading,
+    document: Document,
+    find_base: Callable[[Reading, str | None, frozenset[str]], BaseQuarter] = base_quarter,
+) -> WhatIfResult:
     problems = Problems(document.problems)
     if (file := validate(ScenarioFile, without_blanks(document.data), document.place, problems)) is None:
         raise InputError(*problems)
     chosen = item_ids(file.items, read.data.plant, document.place("items"), problems)
     with problems.gathering():
-        return run_scenarios(base_quarter(read, file.base, chosen), file, document.place, problems, read.out)
+        return _run_scenarios(find_base(read, file.base, chosen), file, document.place, problems, read.out)
     raise InputError(*problems)
 
 
@@ -158,7 +166,7 @@ def scenario_document(scenarios: ScenarioInput) -> Document:
     return read_yaml(Path(str(scenarios)), str(scenarios))
 
 
-def run_scenarios(
+def _run_scenarios(
     base: BaseQuarter, file: ScenarioFile, place: Place, problems: Problems, out: Path = Path()
 ) -> WhatIfResult:
     plant, assays, scenarios = base.plant, base.data.assays, [Scenario(BASE)]

@@ -1,4 +1,4 @@
-// Filters the list, and draws a sheet only when it is asked for, which keeps a thousand items quick.
+// Draws a sheet only when it is asked for, which keeps a thousand items quick.
 
 const MOST_PRINTED_SHEETS = 30;
 
@@ -7,9 +7,8 @@ addEventListener("DOMContentLoaded", () => {
   const data = JSON.parse(byId("data").textContent);
   const items = new Map(data.items.map((item) => [item.id, item]));
   const rows = [...document.querySelectorAll("#ranking tbody tr")];
-  const searchable = rows.map((row) => `${row.cells[1].textContent} ${row.cells[2].firstElementChild?.textContent ?? ""}`.toLowerCase());
   const latest = Object.keys(data.periods).at(-1);
-  let chosenCell = null, chosenItem = null;
+  let chosenItem = null;
 
   function empty(host) {
     host.querySelectorAll(".js-plotly-plot").forEach((element) => Plotly.purge(element));
@@ -26,39 +25,14 @@ addEventListener("DOMContentLoaded", () => {
     byId("sheet").style.minHeight = "";
   }
 
-  function filter() {
-    const words = byId("search").value.toLowerCase().split(/\s+/);
-    rows.forEach((row, index) => {
-      row.hidden = (chosenCell !== null && row.dataset.cell !== chosenCell) || !words.every((word) => searchable[index].includes(word));
-    });
-    const shown = rows.filter((row) => !row.hidden).length, isFiltered = shown < rows.length || chosenCell !== null;
-    byId("shown").textContent = isFiltered ? `${shown} of ${rows.length}${chosenCell ? ` in ${chosenCell}` : ""}` : "";
-    byId("clear").hidden = !isFiltered;
-  }
-
-  function choose(target) {
-    const item = target.closest("[data-item]"), cell = target.closest(".cell[role]"), period = target.dataset.period;
-    if (item) {
-      show(item.dataset.item);
-      byId("sheet").scrollIntoView();
-    } else if (cell) {
-      chosenCell = chosenCell === cell.dataset.cell ? null : cell.dataset.cell;
-      filter();
-      byId("list").scrollIntoView({ block: "nearest" });
-    } else if (period) {
-      show(chosenItem, period);
-      byId("sheet").querySelector("[aria-pressed=true]").focus();
-    }
-  }
-
-  addEventListener("click", (event) => choose(event.target));
-  addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches(".cell") && choose(event.target));
-  byId("search").addEventListener("input", filter);
-  byId("print").addEventListener("click", () => print());
-  byId("clear").addEventListener("click", () => {
-    chosenCell = null;
-    byId("search").value = "";
-    filter();
+  setUpList((id) => {
+    show(id);
+    byId("sheet").scrollIntoView();
+  });
+  byId("sheet").addEventListener("click", ({ target }) => {
+    if (!target.dataset.period) return;
+    show(chosenItem, target.dataset.period);
+    byId("sheet").querySelector("[aria-pressed=true]").focus();
   });
   addEventListener("afterprint", () => empty(byId("printed-sheets")));
   addEventListener("beforeprint", () => {

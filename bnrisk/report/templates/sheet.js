@@ -86,15 +86,17 @@ function trendChart(data, item, name, period) {
   // One thin stroke per day, from its lowest to its highest, leaves a gap wherever nothing is known.
   const strokes = { x: x.flatMap((time) => [time, time, null]), y: low.flatMap((value, index) => [value, high[index], null]) };
   const limits = limitLines(item.limits[name]);
+  const excursions = [...new Set(item.limits[name].map((limit) => limit.label))].flatMap((label) => data.excursions[label] ?? [])
+    .map(([x0, x1]) => ({ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 0.05, fillcolor: COLOURS.red, line: { width: 1, color: COLOURS.red } }));
   const range = workingRange(mean, high, item.limits[name]);
-  if (range) limits.annotations.push({ xref: "paper", yref: "paper", x: 1, y: 0, showarrow: false, text: "low values run off the scale", font: { color: COLOURS.muted } });
+  if (range) limits.annotations.push({ xref: "paper", yref: "paper", x: 1, y: 0.06, showarrow: false, text: "low values run off the scale", font: { color: COLOURS.muted } });
   return [
     [
       { ...strokes, mode: "lines", line: { color: "rgba(31,95,153,.35)", width: 1.5 }, hoverinfo: "skip" },
       { x, y: mean, customdata: high, mode: "lines", line: { color: COLOURS.line, width: 1.3 }, hovertemplate: "mean %{y}, highest %{customdata}<extra></extra>" },
       ...limits.traces([x[0], x.at(-1)]),
     ],
-    { annotations: limits.annotations, shapes: [shade(data.periods[period])], xaxis: { type: "date" }, yaxis: range ? { range } : {} },
+    { annotations: limits.annotations, shapes: [shade(data.periods[period]), ...excursions], xaxis: { type: "date" }, yaxis: range ? { range } : {} },
   ];
 }
 
@@ -124,7 +126,7 @@ function drawSheet(host, data, item, period, forPrint) {
         chart("Days used per quarter (table loss, mm)", 190, usedChart(item, period))),
       network.nodes.filter(isShown).reverse().map((node) =>
         chart([node.name, node.unit].filter(Boolean).join(", "), 165, trendChart(data, item, node.input, period))),
-      html("p", { class: "note" }, `Lines are ${data.bucketDays === 1 ? "daily" : "weekly"} means and pale strokes the range; a gap is unknown time. ${period} is shaded.`),
+      html("p", { class: "note" }, `Lines are ${data.bucketDays === 1 ? "daily" : "weekly"} means and pale strokes the range; a gap is unknown time. ${period} is shaded. ${data.excursionNote}`),
       html("div", { class: "columns lower" },
         html("figure", {}, assessed && [html("h3", {}, `The network in ${period}`), drawNetwork(network, quarter.states)]),
         html("div", {},

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bnrisk.arrays import Floats
-from bnrisk.errors import refuse
+from bnrisk.errors import missing_extra
 from bnrisk.periods import years_between
 from bnrisk.wall.cnn.growth import LONGEST_LIFE_YEARS, Growth, Method
 from bnrisk.wall.cnn.histories import History
@@ -34,10 +34,7 @@ def network_class() -> "type[TubeNetwork]":
     try:
         from bnrisk.wall.cnn.network import TubeNetwork
     except ImportError as error:
-        raise refuse(
-            "cnn",
-            f'needs {error.name or "JAX"}, which is missing. In bnrisk\'s folder, run: pip install ".[cnn]"',
-        ) from None
+        raise missing_extra("cnn", "cnn", error) from None
     return TubeNetwork
 
 

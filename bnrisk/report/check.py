@@ -1,0 +1,55 @@
+"""How files were understood, in words."""
+
+from collections.abc import Iterator
+
+from bnrisk.errors import counted, listing
+from bnrisk.readers.source import FileSummary
+from bnrisk.report.layout import Table
+from bnrisk.risk.cautions import percent
+from bnrisk.workflows.check import CheckResult, SeriesSummary
+
+_SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space", "spaces": "space"}
+
+
+def describe(file: FileSummary) -> Iterator[str]:
+    yield f"{file.name} ({file.role})"
+    form = [file.encoding or file.container]
+    form += [f"{_SEPARATORS.get(file.separator, file.separator)}-separated"] if file.separator else []
+    form += (
+        ["decimal comma" if file.decimal == "," else "decimal point"] if file.role != "inspections" else []
+    )
+    yield (
+        f"Form:    {', '.join([*form, *filter(None, [file.layout])])}; "
+        f"{counted(file.rows, 'row')} from row {file.first_data_row}"
+    )
+    by_role: dict[str, list[str]] = {}
+    for label, role in file.columns.items():
+        by_role.setdefault(role, []).append(label)
+    yield "Columns: " + "; ".join(f"{role} = {listing(labels, 6)}" for role, labels in by_role.items())
+    by_unit: dict[str, list[str]] = {}
+    for label, unit in file.units.items():
+        by_unit.setdefault(unit, []).append(label)
+    if by_unit:
+        yield "Units:   " + "; ".join(f"{unit} for {listing(labels, 6)}" for unit, labels in by_unit.items())
+    if file.first:
+        yield f"Dates:   {file.first} to {file.last}; order {file.date_order}; zone {file.timezone}"
+    yield from (f"Note:    {note}" for note in dict.fromkeys(file.notes))
+
+
+def _series_row(series: SeriesSummary) -> list[object]:
+    shares = series.coverage
+    worst = min(shares, key=shares.__getitem__, default=None)
+    return [
+        series.name,
+        f"{series.readings:,}",
+        f"{sum(series.bad_readings.values()):,}",
+        *("-" if value is None else f"{value:.4g}" for value in (series.lowest, series.highest)),
+        series.unit,
+        percent(sum(shares.values()) / len(shares)) if shares else "-",
+        f"{worst}: {percent(shares[worst])}" if worst and shares[worst] < 0.995 else "",
+    ]
+
+
+def series_table(result: CheckResult) -> Table:
+    headers = ["Series", "Readings", "Bad", "Lowest", "Highest", "Unit", "Coverage", "Worst quarter"]
+    return Table("Series", headers, list(map(_series_row, result.series)), last_numeric=6)

@@ -1,0 +1,111 @@
+"""Puts the routes, the guard and the handling of bad input together."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Annotated
+
+from fastapi import APIRouter, FastAPI, File, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
+from starlette.exceptions import HTTPException
+
+from bnrisk.errors import InputError, Problem
+from bnrisk.report.html import asset, plotly_script
+from bnrisk.version import __version__
+from bnrisk.web.api import calculator_api, calculator_route, plant_api
+from bnrisk.web.calculators import FORMS, DataForm
+from bnrisk.web.guards import Access, Guard
+from bnrisk.web.plant_pages import plant_pages
+from bnrisk.web.quarter_page import quarter_pages
+from bnrisk.web.rendering import markup, page
+from bnrisk.web.site import Site
+from bnrisk.web.uploads import Uploads
+from bnrisk.web.whatif_page import whatif_pages
+
+_SCRIPTS = (
+    "dom",
+    "charts",
+    "network",
+    "wall",
+    "sheet",
+    "list",
+    *(f"web/{own}" for own in ("app", "item", "whatif", "quarter", "calculator")),
+)
+
+
+def create_app(site: Site | None, access: Access) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from the internet.
+    app = FastAPI(
+        title="bnrisk", version=__version__, openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
+    )
+    app.add_middleware(Guard, access=access)
+    routers = [calculator_api(), _common_pages(has_plant=site is not None)]
+    if site:
+        uploads = Uploads(site)
+        routers += [
+            plant_api(site, uploads),
+            plant_pages(site),
+            whatif_pages(site),
+            quarter_pages(site, uploads),
+        ]
+    else:
+        app.get("/", include_in_schema=False)(lambda: RedirectResponse("/calculators/eva", 303))
+    for router in routers:
+        app.include_router(router)
+
+    def refusal(request: Request, problems: Sequence[Problem], status: int) -> Response:
+        if request.url.path.startswith("/api"):
+            return JSONResponse({"problems": list(map(asdict, problems))}, status)
+        if request.method == "GET":
+            return HTMLResponse(markup("refusal", problems=problems, plant=site), status)
+        # To a form, a list of problems is an ordinary answer.
+        return HTMLResponse(markup("problems", problems=problems), 200 if status == 422 else status)
+
+    @app.exception_handler(InputError)
+    def bad_input(request: Request, error: InputError) -> Response:
+        return refusal(request, error.problems, 422)
+
+    @app.exception_handler(RequestValidationError)
+    def bad_request(request: Request, error: RequestValidationError) -> Response:
+        return refusal(
+            request,
+            [Problem(".".join(map(str, own["loc"][1:])), f"{own['msg']}.") for own in error.errors()],
+            422,
+        )
+
+    @app.exception_handler(HTTPException)
+    def refused(request: Request, error: HTTPException) -> Response:
+        return refusal(request, [Problem("", error.detail)], error.status_code)
+
+    return app
+
+
+def _common_pages(*, has_plant: bool) -> APIRouter:
+    router = APIRouter(include_in_schema=False)
+
+    @router.get("/scripts/{name:path}.js")
+    def script(name: str) -> Response:
+        if name not in ("plotly", *_SCRIPTS):
+            raise HTTPException(404)
+        text = plotly_script() if name == "plotly" else asset(f"{name}.js")
+        return Response(
+            text, media_type="text/javascript", headers={"Cache-Control": "private, max-age=3600"}
+        )
+
+    @router.get("/calculators/{name}")
+    def calculator(name: str) -> HTMLResponse:
+        if name not in FORMS:
+            raise HTTPException(404)
+        return page(
+            "calculator", name=name, form=FORMS[name], schema=FORMS[name].model_json_schema(), plant=has_plant
+        )
+
+    @router.post("/calculators/preview")
+    def preview(fields: Annotated[DataForm, File()]) -> HTMLResponse:
+        return page("result", page=fields.preview())
+
+    for name, form in FORMS.items():
+        router.post(f"/calculators/{name}")(
+            calculator_route(form, lambda result: page("result", page=result._page()))
+        )
+    return router

@@ -1,0 +1,88 @@
+"""The plant's page and each item's."""
+
+from dataclasses import replace
+
+from fastapi import APIRouter
+from fastapi.responses import HTMLResponse, RedirectResponse, Response
+
+from bnrisk.errors import InputError, hint, refuse
+from bnrisk.periods import Quarter
+from bnrisk.report.item_data import DETAILED_QUARTERS, item_data
+from bnrisk.report.page import overview
+from bnrisk.report.windows import window_tables
+from bnrisk.results import PlantResult
+from bnrisk.web.rendering import page
+from bnrisk.web.site import Site
+from bnrisk.windows.results import IowResult
+from bnrisk.windows.watch import Watch
+
+
+def _until(whole: PlantResult, period: str | None) -> PlantResult:
+    names = [own.period for own in whole.periods]
+    if period is not None and period not in names:
+        raise refuse("period", f"the ledger has no '{period}'. {hint(period, names)}")
+    return replace(whole, periods=whole.periods[: names.index(period) + 1]) if period else whole
+
+
+def _watch(site: Site, result: PlantResult) -> Watch | None:
+    """The ledger's results can still be shown when a data file is faulty."""
+    try:
+        before = {item.id: item for period in result.periods[-2:-1] for item in period.items}
+        return Watch(site.reading.data, before) if site.plant.windows else None
+    except InputError:
+        return None
+
+
+def _look(site: Site, watch: Watch, first: str, last: str) -> IowResult:
+    zone = site.plant.rules.zone
+    return watch.look(
+        Quarter.parse(first).bounds(zone)[0], Quarter.parse(last).bounds(zone)[1], project=False
+    )
+
+
+def plant_pages(site: Site) -> APIRouter:
+    router = APIRouter(include_in_schema=False)
+
+    @router.get("/")
+    def plant(period: str | None = None) -> Response:
+        if not site.has_results:
+            return RedirectResponse("/new-quarter", 303)
+        whole = site.history()
+        result = _until(whole, period)
+        shown, watch = result.periods[-1].period, _watch(site, result)
+        context = overview(site.plant, result, _look(site, watch, shown, shown) if watch else None, {})
+        return page("plant", periods=[own.period for own in whole.periods], **context)
+
+    @router.get("/item")
+    def item(id: str, period: str | None = None) -> HTMLResponse:
+        whole, plant = site.history(), site.plant
+        upto = _until(whole, period)
+        found = {own.id.casefold(): own for own in plant.items}.get(id.casefold())
+        own = {own.id.casefold(): own for own in upto.periods[-1].items}.get(id.casefold())
+        if found is None or own is None:
+            raise refuse("item", f"the plant has no result for '{id}' in {upto.periods[-1].period}.")
+        shown, found = upto.periods[-1].period, replace(found, id=own.id)
+        # Detail is kept for the quarters up to the one shown, and after it while there is room.
+        periods = whole.periods[: max(len(upto.periods), DETAILED_QUARTERS)]
+        alone = replace(
+            whole,
+            periods=[
+                replace(each, items=[one for one in each.items if one.id == own.id]) for each in periods
+            ],
+        )
+        watch, tables, windows = _watch(site, upto), [], None
+        if watch:
+            windows = _look(site, watch, periods[-DETAILED_QUARTERS:][0].period, periods[-1].period)
+            in_quarter = _look(site, watch, shown, shown)
+            mine = [
+                each
+                for each in in_quarter.windows
+                if any(cost.id == own.id for one in each.excursions for cost in one.costs)
+            ]
+            tables = window_tables(replace(in_quarter, windows=mine)) if mine else []
+        with site.ledger.transaction(write=False) as store:
+            assert store is not None
+            data = item_data(replace(plant, items=[found]), alone, store.steps, windows)
+        return page("item", plant=plant, item=own, period=shown, data=data, window_tables=tables)
+
+    return router

@@ -1,0 +1,102 @@
+"""The plant being served, with what has been read of it kept until its files change."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from bnrisk.files import StrPath
+from bnrisk.ledger.connection import Ledger
+from bnrisk.plant.load import Plant, load_plant
+from bnrisk.results import PlantResult
+from bnrisk.workflows.base_quarter import base_quarter, read_plant
+from bnrisk.workflows.history import history
+from bnrisk.workflows.reading import Reading
+from bnrisk.workflows.whatif import WhatIfResult, run_document, scenario_document
+
+_Value = TypeVar("_Value")
+# A database server's ledger, or a network file elsewhere, can change with no sign here.
+_KEPT_SECONDS = 300
+_MOST_KEPT = 16
+
+
+class Site:
+    def __init__(self, path: StrPath, out: StrPath | None, ledger: StrPath | None) -> None:
+        self.path = (Path(path) / "plant.yaml" if Path(path).is_dir() else Path(path)).absolute()
+        self.keys: dict[str, Any] = {"out": out, "ledger": ledger}
+        self.lock = threading.RLock()
+        self._kept: dict[object, Any] = {}
+        self._watched: list[Path] = []
+        self._stamps: list[object] = []
+
+    def _stamp(self) -> list[object]:
+        def stamp(path: Path) -> object:
+            try:
+                return (own := path.stat()).st_mtime_ns, own.st_size
+            except OSError:
+                return None
+
+        return [time.monotonic() // _KEPT_SECONDS, *map(stamp, self._watched)]
+
+    def forget(self) -> None:
+        with self.lock:
+            self._kept.clear()
+
+    def kept(self, key: object, make: Callable[[], _Value]) -> _Value:
+        with self.lock:
+            if self._stamp() != self._stamps or len(self._kept) > _MOST_KEPT:
+                self._kept.clear()
+            if not self._kept:
+                plant = load_plant(self.path)
+                plant.problems.raise_any()
+                files = [
+                    own.content
+                    for sources in plant.sources.values()
+                    for own in sources
+                    if isinstance(own.content, Path)
+                ]
+                ledger = Ledger(self.keys["ledger"], plant.out_folder(self.keys["out"])).path
+                self._watched = [
+                    *plant.folder.iterdir(),
+                    plant.folder,
+                    *files,
+                    *{own.parent for own in files},
+                    *filter(None, [ledger]),
+                ]
+                self._kept["plant"], self._stamps = plant, self._stamp()
+            if key not in self._kept:
+                self._kept[key] = make()
+            found: _Value = self._kept[key]
+            return found
+
+    @property
+    def plant(self) -> Plant:
+        return self.kept("plant", lambda: load_plant(self.path))
+
+    @property
+    def ledger(self) -> Ledger:
+        return Ledger(self.keys["ledger"], self.plant.out_folder(self.keys["out"]))
+
+    @property
+    def has_results(self) -> bool:
+        plant_id = self.plant.id
+        with self.ledger.transaction(write=False) as store:
+            return bool(store and store.periods(plant_id))
+
+    @property
+    def reading(self) -> Reading:
+        return self.kept("reading", lambda: read_plant(self.path, None, **self.keys))
+
+    def history(self) -> PlantResult:
+        return self.kept("history", lambda: history(self.path, **self.keys))
+
+    def whatif(self, scenarios: Mapping[str, Any]) -> WhatIfResult:
+        with self.lock:
+            return run_document(
+                self.reading,
+                scenario_document(dict(scenarios)),
+                lambda read, base, items: self.kept(
+                    ("base", base, items), lambda: base_quarter(read, base, items)
+                ),
+            )

@@ -1,0 +1,71 @@
+"""The what-if page, and the results that follow its sliders."""
+
+from typing import Annotated, Any
+
+import yaml
+from fastapi import APIRouter, Body
+from fastapi.responses import HTMLResponse, Response
+
+from bnrisk.report import matrix_chart
+from bnrisk.risk.ranking import severity
+from bnrisk.scenarios.axes import Axis
+from bnrisk.web.rendering import page
+from bnrisk.web.site import Site
+from bnrisk.workflows.quarters import default_quarters
+
+Scenarios = Annotated[dict[str, Any], Body()]
+_SWINGS, _STEPS_PER_SWING = 5, 10
+
+
+def whatif_pages(site: Site) -> APIRouter:
+    router = APIRouter(include_in_schema=False)
+
+    @router.get("/whatif")
+    def form() -> HTMLResponse:
+        read = site.reading
+        plant, assays = read.data.plant, read.data.assays
+        used = {name for item in plant.items for name in (*read.data.records[item.id], *item.design)}
+        axes = [Axis.named(f"{name}.shift", plant, assays, "") for name in plant.quantities if name in used]
+        sliders = [
+            {
+                "name": own.name,
+                "unit": own.quantity.unit or "",
+                "most": _SWINGS * own.swing,
+                "step": round(own.swing / _STEPS_PER_SWING, 6),
+            }
+            for own in sorted(axes, key=lambda own: own.name != "temperature")
+        ]
+        periods = sorted({*read.recorded, *default_quarters(read.data.span, plant.rules.zone)})
+        return page(
+            "whatif",
+            plant=plant,
+            sliders=sliders,
+            periods=periods,
+            crudes=assays.names,
+            materials=plant.materials,
+        )
+
+    @router.post("/whatif/results")
+    def results(scenarios: Scenarios) -> HTMLResponse:
+        result, matrix = site.whatif(scenarios), site.plant.rules.matrix
+        base, changed = result.scenarios[0].items, result.scenarios[-1].items
+        ranked = sorted(changed, key=lambda own: severity(matrix, own), reverse=True)
+        return page(
+            "whatif_results",
+            page=result._page(),
+            ranked=ranked,
+            before={own.id: own for own in base},
+            matrix=matrix,
+            cells=matrix_chart.cells(matrix, ranked),
+            markers=matrix_chart.markers(matrix, ranked),
+            iso_risk_lines=matrix_chart.iso_risk_lines(matrix),
+        )
+
+    @router.post("/whatif/scenario.yaml")
+    def save(scenarios: Scenarios) -> Response:
+        site.whatif(scenarios)
+        return Response(
+            yaml.safe_dump(scenarios, allow_unicode=True, sort_keys=False), media_type="application/yaml"
+        )
+
+    return router
