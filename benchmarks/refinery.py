@@ -4,18 +4,55 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
 
 MATERIALS = ["CS", "CS", "1.25Cr", "5Cr", "9Cr", "12Cr", "316L"]
 
 
-def write_refinery(folder: Path, items: int = 1000, seed: int = 0) -> Path:
+def write_refinery(
+    folder: Path,
+    items: int = 1000,
+    seed: int = 0,
+    *,
+    per_hour: int = 1,
+    long: bool = False,
+    walls: bool = False,
+) -> Path:
+    """`long` writes tag,time,value with some status texts; `walls` adds 10 locations and 3 surveys
+    per item.
+    """
     rng = np.random.default_rng(seed)
     folder.mkdir(parents=True, exist_ok=True)
-    hours = pd.date_range("2023-01-01", periods=8760, freq="h", name="time")
+    hours = pd.date_range("2023-01-01", periods=8760 * per_hour, freq=f"{60 // per_hour}min", name="time")
     ids, tags = [f"E-{at}" for at in range(items)], [f"TI-{at}" for at in range(items)]
-    drift = 6 * np.sin(np.arange(len(hours))[:, None] / 400 + rng.uniform(0, 6, items))
-    values = rng.uniform(190, 330, items) + drift + rng.normal(0, 2, drift.shape)
-    pd.DataFrame(values.round(1), hours, tags).to_csv(folder / "process.csv")
+    drift = 6 * np.sin(np.arange(len(hours)) / (400 * per_hour) + rng.uniform(0, 6, (items, 1)))
+    values = (rng.uniform(190, 330, (items, 1)) + drift + rng.normal(0, 2, drift.shape)).round(1)
+    times = pa.array(hours.astype(str))
+    if long:
+        texts = pc.if_else(
+            rng.random(values.size) < 0.001, "I/O Timeout", pa.array(values.ravel()).cast(pa.string())
+        )
+        rows, columns = np.divmod(np.arange(values.size), len(hours))
+        table = {"tag": pa.array(tags).take(rows), "time": times.take(columns), "value": texts}
+    else:
+        table = {"time": times, **dict(zip(tags, values, strict=True))}
+    with (folder / "process.csv").open("wb") as file:
+        file.write(",".join(table).encode() + b"\n")
+        csv.write_csv(pa.table(table), file, csv.WriteOptions(include_header=False, quoting_style="none"))
+    if walls:
+        index = pd.MultiIndex.from_product(
+            [ids, range(1, 11), [2014, 2018, 2022]], names=["item", "cml", "year"]
+        )
+        surveys = index.to_frame(index=False)
+        rates = (rng.lognormal(-2.5, 0.5, (items, 1)) * rng.lognormal(0, 0.2, (items, 10))).repeat(3)
+        surveys["thickness"] = (14 - rates * (surveys["year"] - 2010) + rng.normal(0, 0.1, len(index))).round(
+            2
+        )
+        surveys.assign(date=surveys.pop("year").astype(str) + "-05-01", required=6).to_csv(
+            folder / "thickness.csv", index=False
+        )
     weeks = pd.date_range("2023-01-01", periods=53, freq="7D", name="date")
     feed = {"sulphur": rng.uniform(0.3, 2.5, 53).round(2), "tan": rng.uniform(0.1, 0.7, 53).round(2)}
     pd.DataFrame(feed, weeks).to_csv(folder / "feed.csv")
@@ -33,6 +70,8 @@ def write_refinery(folder: Path, items: int = 1000, seed: int = 0) -> Path:
     pd.DataFrame(register).to_csv(folder / "items.csv", index=False)
     (folder / "plant.yaml").write_text(
         "name: Simulated refinery\nitems: items.csv\n"
-        "data: {process: process.csv, feed: feed.csv, inspections: inspections.csv}\n"
+        "data:\n  process: process.csv\n  feed: feed.csv\n  inspections: inspections.csv\n"
+        + "  thickness: thickness.csv\n"
+        * walls
     )
     return folder / "plant.yaml"

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -13,22 +14,44 @@ from timing import python, seconds
 import bnrisk
 
 
-def update(folder: Path) -> None:
-    plant = write_refinery(folder)
+def timed_update(plant: Path, *flags: str, repeats: int = 3) -> tuple[float, float]:
+    """Seconds, and peak memory in MB."""
     peaks = []
 
-    def run(*flags: str) -> None:
-        shutil.rmtree(folder / "results", ignore_errors=True)
+    def run() -> None:
+        shutil.rmtree(plant.parent / "results", ignore_errors=True)
         peaks.append(python("-m", "bnrisk", "update", plant, "--json", *flags))
 
-    read = f"import pandas; pandas.read_csv({str(folder / 'process.csv')!r}, parse_dates=['time'])"
-    baseline = seconds(lambda: python("-c", read))
-    bare = seconds(lambda: run("--no-report"))
+    return seconds(run, repeats), min(peaks)
+
+
+def written(folder: Path, **keys: object) -> Path:
+    """In another process, as a child's peak memory starts from its parent's."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(write_refinery, folder, **keys).result()
+
+
+def update(folder: Path) -> None:
+    def by_pandas(arguments: str) -> float:
+        return seconds(
+            lambda: python(
+                "-c", f"import pandas; pandas.read_csv({str(folder / 'process.csv')!r}, {arguments})"
+            )
+        )
+
+    bare, peak = timed_update(plant := written(folder), "--no-report")
+    baseline = by_pandas("parse_dates=['time']")
+    print(f"Wide file: {bare / baseline:.1f} times pandas.read_csv ({baseline:.2f} s); {peak:.0f} MB")
+    print(f"With reports: {timed_update(plant)[0] / bare:.1f} times the update without")
     print(
-        f"Update of 1,000 items: {bare / baseline:.1f} times pandas.read_csv ({baseline:.2f} s); "
-        f"{min(peaks):.0f} MB"
+        f"With surveys: {timed_update(written(folder, walls=True), '--no-report')[0] / bare:.1f} times "
+        "the update without"
     )
-    print(f"With reports: {seconds(run) / bare:.1f} times the update without")
+    (time, peak), baseline = timed_update(written(folder, long=True), "--no-report"), by_pandas("")
+    print(f"Long file: {time / baseline:.1f} times pandas.read_csv ({baseline:.2f} s); {peak:.0f} MB")
+    for name, keys in (("items", {"items": 10_000}), ("rows", {"per_hour": 10})):
+        time, peak = timed_update(written(folder, **keys), "--no-report", repeats=1)
+        print(f"Ten times the {name}: {time / bare:.1f} times the time; {peak:.0f} MB")
 
 
 def pooling(folder: Path) -> None:

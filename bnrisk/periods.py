@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 from bnrisk.errors import refuse
@@ -65,16 +65,16 @@ class Quarter:
 
     def __add__(self, quarters: int) -> "Quarter":
         year, index = divmod(self.year * 4 + self.number - 1 + quarters, 4)
-        return Quarter(year, index + 1)
+        return _quarter(year, index + 1)
 
     def through(self, last: "Quarter") -> list["Quarter"]:
         return [self + step for step in range((last.year - self.year) * 4 + last.number - self.number + 1)]
 
-    @property
+    @cached_property
     def start(self) -> date:
         return date(self.year, self.number * 3 - 2, 1)
 
-    @property
+    @cached_property
     def end(self) -> date:
         """The first day after the quarter."""
         return (self + 1).start
@@ -85,6 +85,10 @@ class Quarter:
 
     def bounds(self, zone: ZoneInfo) -> tuple[int, int]:
         return midnight(self.start, zone), midnight(self.end, zone)
+
+
+# Shared, so that each works out its dates once.
+_quarter = lru_cache(maxsize=4096)(Quarter)
 
 
 def parse_periods(text: str) -> list[Quarter]:

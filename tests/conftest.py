@@ -1,6 +1,8 @@
 import os
 import shutil
+import socket
 import sys
+import uuid
 from dataclasses import dataclass
 
 import pytest
@@ -26,6 +28,34 @@ def private_cache(tmp_path_factory):
 @pytest.fixture
 def site(tmp_path):
     return Site(tmp_path)
+
+
+@pytest.fixture
+def postgres():
+    """The URL of a new database on the server that BNRISK_TEST_POSTGRES names."""
+    if not (server := os.environ.get("BNRISK_TEST_POSTGRES")):
+        pytest.skip("BNRISK_TEST_POSTGRES names no server; .ci/run starts one")
+    import psycopg
+
+    name = f"bnrisk_test_{uuid.uuid4().hex}"
+    with psycopg.connect(server, autocommit=True) as admin:
+        admin.execute(f"create database {name}")
+        yield f"{server.rpartition('/')[0]}/{name}"
+        admin.execute(f"drop database {name} with (force)")
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def either_ledger(request, site):
+    if request.param == "postgres":
+        site.ledger = request.getfixturevalue("postgres")
+
+
+@pytest.fixture
+def unused_port():
+    """A port that is ours, and on which nothing listens."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
 
 
 @dataclass

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 import yaml
+from sqlalchemy import NullPool, create_engine
 
 import bnrisk
 
@@ -55,6 +56,7 @@ class Site:
 
     def __init__(self, folder):
         self.folder, self.path = folder, folder / "plant.yaml"
+        self.ledger = None
         months = pd.date_range("2023-01-01", "2024-12-01", freq="MS")
         self.write(
             "feed.csv", "date,sulphur,tan\n" + "".join(f"{month:%Y-%m-%d},0.2,0.2\n" for month in months)
@@ -78,7 +80,18 @@ class Site:
         return self
 
     def update(self, period=None, **keys):
-        return bnrisk.update(self.path, period, **{"report": False} | keys)
+        return bnrisk.update(self.path, period, **{"report": False, "ledger": self.ledger} | keys)
+
+    def history(self, **keys):
+        return bnrisk.history(self.path, ledger=self.ledger, **keys)
+
+    def sql(self, statement):
+        url = self.ledger or f"sqlite:///{self.folder / 'results' / 'ledger.sqlite'}"
+        with create_engine(
+            url.replace("postgresql:", "postgresql+psycopg:"), poolclass=NullPool
+        ).begin() as ledger:
+            rows = ledger.exec_driver_sql(statement)
+            return list(map(tuple, rows)) if rows.returns_rows else None
 
     def result(self, period=None, **keys):
         """The first item in the last quarter."""

@@ -1,6 +1,4 @@
 import hashlib
-import sqlite3
-from contextlib import closing
 
 import pytest
 from pytest import approx
@@ -9,11 +7,12 @@ from sites import errors_of, item, q3, series, warned
 import bnrisk
 from bnrisk.ledger.store import Store
 
+pytestmark = pytest.mark.usefixtures("either_ledger")
 Q4 = ("2023-10-01", "2023-12-31")
 
 
 @pytest.fixture
-def two_quarters(site):
+def two_quarters(site, either_ledger):
     site.write("process.csv", q3(250, every="h"))
     site.write("process_q4.csv", series((*Q4, 300), every="h"))
     site.update()
@@ -21,18 +20,11 @@ def two_quarters(site):
 
 
 def remaining(site):
-    return [period.items[0].remaining_days for period in bnrisk.history(site.path).periods]
+    return [period.items[0].remaining_days for period in site.history().periods]
 
 
 def revisions(site):
-    return [
-        (own.period, own.revision, own.reason) for own in bnrisk.history(site.path, revisions=True).revisions
-    ]
-
-
-def sql(site, statement):
-    with closing(sqlite3.connect(site.folder / "results" / "ledger.sqlite")) as ledger, ledger:
-        return ledger.execute(statement).fetchall()
+    return [(own.period, own.revision, own.reason) for own in site.history(revisions=True).revisions]
 
 
 def test_running_again_counts_nothing_twice(two_quarters):
@@ -40,7 +32,7 @@ def test_running_again_counts_nothing_twice(two_quarters):
     two_quarters.update("2023Q3")
     assert remaining(two_quarters) == approx([3558, 3374])
     assert [number for _, number, _ in revisions(two_quarters)] == [1, 1]
-    assert again.to_dict() == bnrisk.history(two_quarters.path).to_dict()
+    assert again.to_dict() == two_quarters.history().to_dict()
 
 
 def test_an_export_that_grew_revises_no_old_quarter(site):
@@ -59,8 +51,8 @@ def test_a_correction_adds_a_revision_keeps_the_old_and_carries_through(two_quar
         ("2023Q3", 2, "process or feed data"),
         ("2023Q4", 2, "life carried in"),
     ]
-    assert sql(
-        two_quarters, "select remaining_days from bnrisk_results where revision = 1 order by period"
+    assert two_quarters.sql(
+        "select remaining_days from bnrisk_results where revision = 1 order by period"
     ) == [(3558,), (3374,)]
 
 
@@ -121,7 +113,7 @@ def test_a_skipped_quarter_is_charged_until_it_is_filled_in(site):
     site.write("process.csv", series(("2023-07-01", "2023-09-30", 300), ("2023-10-01", "2024-03-31", 250)))
     site.update("2023Q3")
     assert warned(site.result("2024Q1"), "92 days before this quarter")
-    skipped = bnrisk.history(site.path).period("2023Q4").item("E-1")
+    skipped = site.history().period("2023Q4").item("E-1")
     assert (skipped.assessed, skipped.consumed_days, skipped.pof_per_year) == (False, approx(184), 0.005)
     site.update("2023Q4")
     assert remaining(site) == approx([3466, 3374, 3283])
@@ -136,7 +128,7 @@ def test_the_order_of_the_runs_does_not_matter(site):
 
 def test_a_replacement_leaves_the_old_components_quarters_alone(two_quarters):
     two_quarters.plant(item(material="9cr", remaining_as_of="2023-10-01")).update()
-    old, new = (period.items[0] for period in bnrisk.history(two_quarters.path).periods)
+    old, new = (period.items[0] for period in two_quarters.history().periods)
     assert (old.material, old.remaining_days, old.provenance["revision"]) == ("carbon_steel", 3558, 1)
     assert (new.material, new.remaining_days) == ("9cr", approx(3650 - 27.6))
 
@@ -153,8 +145,8 @@ def test_a_result_can_be_traced(site):
 
 
 def test_an_update_is_one_transaction(two_quarters, monkeypatch):
-    before = sql(
-        two_quarters, "select (select count(*) from bnrisk_series), (select count(*) from bnrisk_runs)"
+    before = two_quarters.sql(
+        "select (select count(*) from bnrisk_series), (select count(*) from bnrisk_runs)"
     )
     two_quarters.write("process.csv", q3(330, every="h"))
     add_run = Store.add_run
@@ -168,7 +160,7 @@ def test_an_update_is_one_transaction(two_quarters, monkeypatch):
         two_quarters.update()
     assert remaining(two_quarters) == approx([3558, 3374])
     assert (
-        sql(two_quarters, "select (select count(*) from bnrisk_series), (select count(*) from bnrisk_runs)")
+        two_quarters.sql("select (select count(*) from bnrisk_series), (select count(*) from bnrisk_runs)")
         == before
     )
 
@@ -182,7 +174,7 @@ def test_a_renamed_plant_does_not_get_its_life_back(two_quarters):
 
 def test_an_item_that_left_the_plant_file_is_named_and_kept(two_quarters):
     assert warned(two_quarters.plant(item("E-1A")).update(), "no longer updated: E-1")
-    assert [own.id for own in bnrisk.history(two_quarters.path).periods[0].items] == ["E-1A", "E-1"]
+    assert [own.id for own in two_quarters.history().periods[0].items] == ["E-1A", "E-1"]
 
 
 def test_a_ledger_by_url(site):
@@ -194,8 +186,9 @@ def test_a_ledger_by_url(site):
 
 
 def test_a_newer_format_is_refused(two_quarters):
-    sql(two_quarters, "update bnrisk_info set value = '99'")
+    two_quarters.sql("update bnrisk_info set value = '99'")
     assert "format 99" in errors_of(two_quarters.update)
+    assert two_quarters.sql("select count(*) from bnrisk_runs") == [(1,)]
 
 
 class TestDeletedExportsNeverMakeAQuarterMilder:

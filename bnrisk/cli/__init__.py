@@ -13,6 +13,8 @@ from bnrisk.cli import network, operations, plant, wall, web
 from bnrisk.errors import InputError
 from bnrisk.version import __version__
 
+_INTERRUPTED = 130
+
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
@@ -73,6 +75,11 @@ def main() -> None:
         print_problems(error.problems)
         sys.exit(2)
     except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            print(
+                "Interrupted. An update is recorded whole or not at all, so it is safe to run again.",
+                file=sys.stderr,
+            )
         if is_monitor and stop.code and not isinstance(stop.__context__, typer.Exit):
             sys.exit(operations.UNKNOWN)
         raise

@@ -24,7 +24,7 @@ LedgerUrl = Annotated[
     typer.Option(
         "--ledger",
         metavar="URL",
-        help="The ledger, as a path or sqlite:///PATH. Default: ledger.sqlite in --out.",
+        help="The ledger, as a path or postgresql://USER@HOST/DATABASE. Default: ledger.sqlite in --out.",
     ),
 ]
 

@@ -1,6 +1,5 @@
 """Results to standard output; progress, warnings and errors to standard error."""
 
-import json
 import re
 import sys
 import time
@@ -41,7 +40,9 @@ def tell(text: str) -> None:
 
 
 def print_json(document: Any) -> None:
-    print(json.dumps(document, allow_nan=False))
+    from bnrisk.strict_json import dumps
+
+    print(dumps(document))
 
 
 def print_table(

@@ -80,6 +80,12 @@ def update(
             help="Use the files even where the ledger has more of a quarter than they do.",
         ),
     ] = False,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="A Dask scheduler to share the work. Needs the `cluster` extra."
+        ),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Assess each item, quarter by quarter; write the ledger and reports.
@@ -97,6 +103,7 @@ def update(
             report=not no_report,
             allow_lower_coverage=allow_lower_coverage,
             progress=progress,
+            scheduler=scheduler,
         )
     show_update(result, as_json)
     raise typer.Exit(0 if result.all_assessed else 1)

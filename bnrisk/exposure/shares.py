@@ -1,51 +1,19 @@
 """Shares of time in each combination of input states, and the mean table rate."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from math import prod
 
 import numpy as np
 
 from bnrisk.arrays import Floats, state_index, tidy
+from bnrisk.exposure.conditions import Conditions
 from bnrisk.exposure.steps import Steps
 from bnrisk.network.model import Model
 
-
-@dataclass(frozen=True)
-class Conditions:
-    """Each input's value, by node, over stretches of time whose `weights` sum to 1. NaN is unknown."""
-
-    weights: Floats
-    values: dict[str, Floats]
-
-    @classmethod
-    def aligned(cls, inputs: Mapping[str, Steps]) -> "Conditions":
-        """Cut time wherever any input changes. All must cover the same window."""
-        finest = max(inputs.values(), key=lambda steps: len(steps.edges))
-        cuts = [
-            steps.edges[1:-1] for steps in inputs.values() if steps is not finest and len(steps.edges) > 2
-        ]
-        edges = finest.edges
-        if cuts:
-            edges = np.sort(np.concatenate([edges, *cuts]), kind="stable")
-            edges = edges[np.append(True, edges[1:] != edges[:-1])]
-        values = {
-            node: np.repeat(steps.values, np.diff(np.searchsorted(edges, steps.edges)))
-            for node, steps in inputs.items()
-        }
-        return cls(np.diff(edges) / (edges[-1] - edges[0]), values)
-
-    def known(self) -> "tuple[Conditions, float]":
-        """The time with every input known, stretched to stand for the whole; and its share."""
-        is_known = ~np.isnan(sum(self.values.values()))
-        if is_known.all():
-            return self, 1.0
-        weights = self.weights[is_known]
-        share = float(weights.sum())
-        return Conditions(
-            weights / (share or 1), {node: own[is_known] for node, own in self.values.items()}
-        ), share
+# An item's inputs over a stretch of time, and its design values, both by node.
+Task = tuple[Mapping[str, Steps], Mapping[str, float]]
 
 
 @dataclass(frozen=True)
@@ -82,54 +50,107 @@ def expose(
     *,
     with_edges: bool = True,
 ) -> Exposure:
-    """`inputs` and `design` are by node."""
-    conditions = Conditions.aligned(inputs)
+    return expose_all(model, [(inputs, design)], least_coverage, with_edges=with_edges)[0]
+
+
+def expose_all(
+    model: Model, tasks: Sequence[Task], least_coverage: float, *, with_edges: bool = True
+) -> list[Exposure]:
+    """A task's result does not depend on which others it is worked out with."""
+    counted = [_ways_to_count(model, *task, least_coverage) for task in tasks]
+    flat = [own for _, ways in counted for own in ways.items()]
+    tallies = iter(_tallies(model, flat, with_edges) if flat else [])
+    return [Exposure(coverage, [next(tallies) for _ in ways]) for coverage, ways in counted]
+
+
+@lru_cache(maxsize=256)
+def _breaks(model: Model) -> dict[str, Floats]:
+    """By node, every value at which a state, a nudged state or the table's slope may change."""
+    found = {}
+    for node, own in model.inputs.items():
+        edges = [
+            edge + shift
+            for edge in model.spec.nodes[node].edges or []
+            for shift in (-own.margin, 0, own.margin)
+        ]
+        found[node] = np.unique(
+            tidy([*edges, *(model.surface.breaks(node) if model.surface else []), np.inf])
+        )
+    return found
+
+
+def _ways_to_count(
+    model: Model, inputs: Mapping[str, Steps], design: Mapping[str, float], least_coverage: float
+) -> tuple[float, dict[str, Conditions]]:
+    """The coverage, and the conditions to tally under each basis."""
+    breaks = _breaks(model)
+    for node, end in model.surface.ends.items() if model.surface else ():
+        if (inputs[node].values > end).any():
+            # The warning names the highest value, which a mean would hide.
+            breaks = {name: own for name, own in breaks.items() if name != node}
+    conditions = Conditions.condensed(inputs, breaks)
     known, coverage = conditions.known()
-    if tidy(coverage) >= least_coverage:
-        return Exposure(coverage, [tally(model, known, "the known time", with_edges)])
+    if round(coverage, 9) >= least_coverage:
+        return coverage, {"the known time": known}
     in_doubt = np.isnan(sum(conditions.values.values()))
     # A dead thermocouple must not hide an acid campaign that the feed record does show.
     fillings = {
         "design conditions": dict.fromkeys(design, in_doubt),
         "design values for the missing inputs": {node: np.isnan(conditions.values[node]) for node in design},
     }
-    tallies = []
+    ways = {}
     for basis, masks in fillings.items():
         filled = {node: np.where(mask, design[node], conditions.values[node]) for node, mask in masks.items()}
-        usable, share = Conditions(conditions.weights, conditions.values | filled).known()
-        if tidy(share) < least_coverage:
-            return Exposure(coverage, [])
-        tallies.append(tally(model, usable, basis, with_edges))
-    return Exposure(
-        coverage, tallies + ([tally(model, known, "the known time", with_edges)] if coverage else [])
-    )
+        ways[basis], share = Conditions(conditions.weights, conditions.values | filled).known()
+        if round(share, 9) < least_coverage:
+            return coverage, {}
+    return coverage, ways | ({"the known time": known} if coverage else {})
 
 
-def tally(model: Model, conditions: Conditions, basis: str, with_edges: bool) -> Tally:
-    weights, shape = conditions.weights, model.input_shape
+def _tallies(model: Model, ways: Sequence[tuple[str, Conditions]], with_edges: bool) -> list[Tally]:
+    count, shape = len(ways), model.input_shape
+    owner = np.arange(count).repeat([len(own.weights) for _, own in ways])
+    weights = np.concatenate([own.weights for _, own in ways])
+    values = {node: np.concatenate([own.values[node] for _, own in ways]) for node in model.inputs}
     edges = {node: model.spec.nodes[node].edges or [] for node in model.inputs}
-    states = {node: state_index(conditions.values[node], edges[node]) for node in model.inputs}
+    states = {node: state_index(values[node], edges[node]) for node in model.inputs}
     strides = {node: prod(shape[axis + 1 :]) for axis, node in enumerate(model.inputs)}
-    combination = sum(states[node] * strides[node] for node in model.inputs)
+    combination = owner * prod(shape) + sum(states[node] * strides[node] for node in model.inputs)
 
-    def shares(combinations: np.ndarray) -> Floats:
-        counted = np.bincount(combinations, weights, prod(shape)).astype(np.float64, copy=False)
-        counted /= counted.sum()
-        return counted if model.spec.evidence == "joint" else _as_if_independent(counted.reshape(shape))
+    def shares(combinations: np.ndarray) -> list[Floats]:
+        counted = (
+            np.bincount(combinations, weights, count * prod(shape))
+            .astype(np.float64, copy=False)
+            .reshape(count, -1)
+        )
+        counted /= counted.sum(axis=1, keepdims=True)
+        return [
+            own if model.spec.evidence == "joint" else _as_if_independent(own.reshape(shape))
+            for own in counted
+        ]
 
-    nudged = {}
+    rates = (
+        np.bincount(owner, weights * model.surface.rate(values)).tolist() if model.surface else [None] * count
+    )
+    tallies = [
+        Tally(basis, own, rate)
+        for (basis, _), own, rate in zip(ways, shares(combination), rates, strict=True)
+    ]
     for node, own in model.inputs.items():
         for sign in (1, -1) if own.margin and with_edges else ():
-            moved = state_index(conditions.values[node] + sign * own.margin, edges[node]) - states[node]
+            moved = state_index(values[node] + sign * own.margin, edges[node]) - states[node]
             if moved.any():
-                nudged[node, sign] = shares(combination + moved * strides[node])
-    rate, beyond = None, {}
-    if model.surface is not None:
-        rate = float(weights @ model.surface.rate(conditions.values))
-        for node, end in model.surface.ends.items():
-            if tidy(highest := conditions.values[node].max()) > end:
-                beyond[node] = float(weights[tidy(conditions.values[node]) > end].sum()), float(highest)
-    return Tally(basis, shares(np.asarray(combination)), rate, nudged, beyond)
+                nudged = shares(combination + moved * strides[node])
+                for at in set(owner[moved != 0].tolist()):
+                    tallies[at].nudged[node, sign] = nudged[at]
+    for node, end in model.surface.ends.items() if model.surface else ():
+        for at in set(owner[tidy(values[node]) > end].tolist()):
+            own_weights, own_values = ways[at][1].weights, ways[at][1].values[node]
+            tallies[at].beyond[node] = (
+                float(own_weights[tidy(own_values) > end].sum()),
+                float(own_values.max()),
+            )
+    return tallies
 
 
 def histograms(shares: Floats) -> list[Floats]:

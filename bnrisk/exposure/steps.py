@@ -43,8 +43,8 @@ class Steps:
         """The same quantity from `start` to `end` exactly, unknown where this one does not reach."""
         if start == self.edges[0] and end == self.edges[-1]:
             return self
-        first = int(np.searchsorted(self.edges, start, side="right"))
-        last = int(np.searchsorted(self.edges, end, side="left"))
+        first = int(self.edges.searchsorted(start, "right"))
+        last = int(self.edges.searchsorted(end))
         edges = np.concatenate([[start], self.edges[first:last], [end]])
         values = self.values[max(first - 1, 0) : last]
         if first == 0 or last == len(self.edges):
@@ -62,11 +62,12 @@ class Steps:
 
     def at(self, instants: Ints) -> Floats:
         """The values at instants that lie within the edges."""
-        return self.values[np.searchsorted(self.edges, instants, side="right") - 1]
+        return self.values[self.edges.searchsorted(instants, "right") - 1]
 
     @cached_property
     def coverage(self) -> float:
-        unknown = np.flatnonzero(np.isnan(self.values))
+        if not (unknown := np.isnan(self.values).nonzero()[0]).size:
+            return 1.0
         return 1 - int((self.edges[unknown + 1] - self.edges[unknown]).sum()) / int(
             self.edges[-1] - self.edges[0]
         )

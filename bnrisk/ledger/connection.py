@@ -1,6 +1,7 @@
 """Opens a ledger by path or URL, one transaction at a time."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,24 +10,53 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, inspect, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-from bnrisk.errors import refuse
+from bnrisk.errors import missing_extra, refuse
 from bnrisk.files import StrPath
 from bnrisk.ledger import schema
 from bnrisk.ledger.latest import FILE_NAME, FORMAT
 from bnrisk.ledger.store import Store
 
 _WAIT_SECONDS = 120
+_CONNECT_SECONDS = 15
+_LOCK_KEY = int.from_bytes(b"bnrisk")
+_ADVICE = {
+    "is locked|lock timeout": "Another update has it. Try again when that has finished.",
+    "is full|disk I/O|No space": "Is the disk full?",
+    "readonly|unable to open": "Can its folder be written to? Choose another with --out.",
+    "malformed|not a database|no such (table|column)": "It is damaged. Restore it from a backup.",
+}
+
+
+def _url(text: str) -> URL:
+    """Text that cannot be read is not repeated, as it may hold a password."""
+    try:
+        if "://" not in text and not re.search(r"(?i)^postgres[\w+]*:|password=", text):
+            return URL.create("sqlite", database=text)
+        url = make_url(text)
+        if url.get_backend_name() != "sqlite" and (
+            "@" in f"{url.host}{url.database}" or text.partition("?")[0].count("@") > 1
+        ):
+            raise ValueError
+    except (ArgumentError, ValueError):
+        raise refuse(
+            "ledger",
+            "the URL cannot be read. Write a file's path, or postgresql://USER:PASSWORD@HOST/DATABASE, "
+            "with any @ in the password as %40.",
+        ) from None
+    if url.drivername in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() not in ("sqlite", "postgresql"):
+        raise refuse(
+            "ledger",
+            "only SQLite and PostgreSQL can keep two updates apart, so no other database is supported.",
+        )
+    return url
 
 
 class Ledger:
     def __init__(self, location: StrPath | None, out: Path) -> None:
         text = os.fspath(location or out / FILE_NAME)
-        try:
-            self.url = make_url(text) if "://" in text else URL.create("sqlite", database=text)
-        except (ArgumentError, ValueError):
-            raise refuse(
-                "ledger", "the URL cannot be read. Write a file's path, or sqlite:///PATH."
-            ) from None
+        self.url = _url(text)
         is_file = self.url.get_backend_name() == "sqlite"
         self.path = Path(self.url.database or ":memory:") if is_file else None
         self.name = str(self.path or self.url.set(query={}).render_as_string(hide_password=True))
@@ -57,23 +87,39 @@ class Ledger:
             ) from None
 
     def _cause(self, error: DBAPIError) -> str:
-        cause = str(error.orig).strip()
-        return cause.replace(self.url.password, "***") if self.url.password else cause
+        cause = " ".join(str(error.orig).split())
+        for secret in filter(None, (self.url.password, *self.url.normalized_query.get("password", ()))):
+            cause = cause.replace(secret, "***")
+        advice = [text for words, text in _ADVICE.items() if re.search(words, cause)]
+        return " ".join([f"{cause.rstrip('.')}.", *advice[:1]])
 
     def _engine(self, write: bool) -> Engine:
-        try:
-            if self.path is None:
-                return create_engine(self.url, poolclass=NullPool)
-            engine = create_engine(
-                self.url, poolclass=NullPool, connect_args={"timeout": _WAIT_SECONDS, "isolation_level": None}
+        if self.path:
+            settings = {"timeout": _WAIT_SECONDS, "isolation_level": None}
+            opening = ["BEGIN IMMEDIATE" if write else "BEGIN"]
+        else:
+            settings = {"connect_timeout": _CONNECT_SECONDS}
+            opening = (
+                [
+                    "SET TRANSACTION ISOLATION LEVEL READ COMMITTED",
+                    f"SET LOCAL lock_timeout = '{_WAIT_SECONDS}s'",
+                    f"SELECT pg_advisory_xact_lock({_LOCK_KEY})",
+                ]
+                if write
+                else ["SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"]
             )
-        except (ArgumentError, ImportError) as error:
-            raise refuse(self.name, f"no driver is installed for this kind of database ({error}).") from None
+        try:
+            engine = create_engine(self.url, poolclass=NullPool, connect_args=settings)
+        except ImportError as error:
+            raise missing_extra(self.name, "postgres", error) from None
+        except ArgumentError:
+            raise refuse(self.name, "no such database driver is known.") from None
 
         # Taking the write lock before the first read keeps two updates from both building on the same state.
         @event.listens_for(engine, "begin")
         def begin(connection: Any) -> None:
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+            for statement in opening:
+                connection.exec_driver_sql(statement)
 
         return engine
 

@@ -27,7 +27,7 @@ _LATEST = """
 
 def latest_results(location: StrPath | None, out: Path, plant: str, before: str) -> dict[str, ItemResult]:
     values, rows = {"plant": plant, "period": before}, list[Any]()
-    if "://" in str(location):
+    if ":" in str(location or "")[2:]:
         from bnrisk.ledger.connection import Ledger
 
         with Ledger(location, out).transaction(write=False) as store:

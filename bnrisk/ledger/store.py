@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from typing import Any
 
+import orjson
 import pyarrow as pa
 from sqlalchemy import Connection, func, select, text
 
@@ -13,20 +15,27 @@ from bnrisk.exposure.steps import Steps
 from bnrisk.files import sha256
 from bnrisk.ledger.schema import results, runs, series
 from bnrisk.results import ItemResult, Revision
+from bnrisk.strict_json import dumps
 from bnrisk.version import __version__
 from bnrisk.wall.measurements import Measurements
 
 _ROWS_PER_INSERT = 500
+_COMPRESSORS = 4
 
 
-def _dump(document: Any) -> str:
-    return json.dumps(document, allow_nan=False, separators=(",", ":"))
+def _series_rows(all_steps: Sequence[Steps | Measurements]) -> list[dict[str, Any]]:
+    codec = pa.Codec("zstd", compression_level=1)
+    contents = ((own.sha256, own.to_bytes()) for own in all_steps)
+    return [
+        {"sha256": digest, "size": len(own), "zstd": codec.compress(own, asbytes=True)}
+        for digest, own in contents
+    ]
 
 
 class Store:
     def __init__(self, connection: Connection, name: str) -> None:
         self._connection, self.name = connection, name
-        self._codec = pa.Codec("zstd", compression_level=1)
+        self._codec = pa.Codec("zstd")
         self.now = datetime.now(UTC).isoformat(timespec="seconds")
 
     def _damaged(self, part: str) -> InputError:
@@ -79,7 +88,7 @@ class Store:
         for period, revision, recorded_at, reason, document, item in self._connection.execute(query):
             try:
                 found.append(
-                    Revision(period, revision, recorded_at, reason, ItemResult(**json.loads(document)))
+                    Revision(period, revision, recorded_at, reason, ItemResult(**orjson.loads(document)))
                 )
             except (ValueError, TypeError):
                 raise self._damaged(f"the result of {item} in {period}") from None
@@ -101,7 +110,7 @@ class Store:
         return Steps.from_bytes(self.content(digest))
 
     def add_run(self, plant: str, document: Mapping[str, Any], revisions: Sequence[Revision]) -> None:
-        row = {"plant": plant, "recorded_at": self.now, "version": __version__, "document": _dump(document)}
+        row = {"plant": plant, "recorded_at": self.now, "version": __version__, "document": dumps(document)}
         run = self._connection.execute(runs.insert().returning(runs.c.id), row).scalar_one()
         for start in range(0, len(revisions), _ROWS_PER_INSERT):
             rows = [
@@ -115,7 +124,7 @@ class Store:
                     "consumed_days": own.result.consumed_days,
                     "remaining_days": own.result.remaining_days,
                     "matrix_cell": own.result.matrix_cell,
-                    "document": _dump(own.result.to_dict()),
+                    "document": dumps(own.result.to_dict()),
                 }
                 for own in revisions[start : start + _ROWS_PER_INSERT]
             ]
@@ -131,10 +140,9 @@ class Store:
                     select(series.c.sha256).where(series.c.sha256.in_([own.sha256 for own in batch]))
                 )
             )
-            contents = {own.sha256: own.to_bytes() for own in batch if own.sha256 not in kept}
-            rows = [
-                {"sha256": digest, "size": len(content), "zstd": self._codec.compress(content, asbytes=True)}
-                for digest, content in contents.items()
-            ]
+            fresh = [own for own in batch if own.sha256 not in kept]
+            with ThreadPoolExecutor(_COMPRESSORS) as pool:
+                parts = pool.map(_series_rows, [fresh[at::_COMPRESSORS] for at in range(_COMPRESSORS)])
+                rows = [row for part in parts for row in part]
             if rows:
                 self._connection.execute(series.insert(), rows)

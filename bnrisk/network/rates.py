@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -59,7 +60,18 @@ class RateSurface:
             rates[values[node] > factor.above] *= factor.times
         return rates
 
-    @property
+    def breaks(self, node: str) -> list[float]:
+        """The values between which the rate is linear in this input."""
+        found = [
+            own for axis in self.axes if axis.node == node for own in (*axis.points.tolist(), axis.zero_up_to)
+        ]
+        return [
+            own
+            for own in (*found, self.factors[node].above if node in self.factors else None)
+            if own is not None
+        ]
+
+    @cached_property
     def ends(self) -> dict[str, float]:
         """By node, the value past which the table has nothing more to say."""
         return {axis.node: float(axis.points[-1]) for axis in self.axes if not axis.has_above}

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from bnrisk.errors import Problems, closest, hint, listing
 from bnrisk.exposure.steps import Steps
-from bnrisk.exposure.traces import Record, Trace
+from bnrisk.exposure.traces import Origin, Record, Trace
 from bnrisk.network.model import NO_NETWORK
 from bnrisk.periods import Quarter
 from bnrisk.plant.item import Item, Window
@@ -274,23 +275,30 @@ class PlantData:
         listed = {own.due for own in self._inspections.get(id_key(item.id), [])}
         return [instant for instant in due if instant not in listed]
 
-    def evidence(self, item: Item, quarter: Quarter, still_open: Sequence[int] = ()) -> Evidence:
-        start, end = quarter.bounds(self.plant.rules.zone)
-        records = self.records[item.id]
-        traces = {
-            name: records[name].trace(start, end)
-            if name in records
-            else unmeasured_trace(item, name, start, end)
+    def traces(self, item: Item, quarter: Quarter) -> dict[str, Trace]:
+        records, bounds = self.records[item.id], quarter.bounds(self.plant.rules.zone)
+        return {
+            name: records[name].trace(*bounds) if name in records else unmeasured_trace(item, name, *bounds)
             for name in item.model.quantities
         }
+
+    def evidence(self, item: Item, quarter: Quarter, still_open: Sequence[int] = ()) -> Evidence:
+        start, end = quarter.bounds(self.plant.rules.zone)
         log = self._inspections.get(id_key(item.id), [])
         count = count_inspections([*log, *(Inspection(due, None) for due in still_open)], start, end)
-        return Evidence(traces, count, self._inspection_files)
+        return Evidence(self.traces(item, quarter), count, self._inspection_files)
 
 
 def unmeasured_trace(item: Item, name: str, start: int, end: int) -> Trace:
     unit = item.model.quantities[name].unit
     if name in item.design:
-        return Trace("design", name, unit, Steps.constant(item.design[name], start, end))
+        return _constant_trace("design", name, unit, item.design[name], start, end)
     default = next(own.default for own in item.model.inputs.values() if own.name == name)
-    return Trace("default", name, unit, Steps.constant(np.nan if default is None else default, start, end))
+    return _constant_trace("default", name, unit, default, start, end)
+
+
+@lru_cache(maxsize=2**15)
+def _constant_trace(
+    source: Origin, name: str, unit: str | None, value: float | None, start: int, end: int
+) -> Trace:
+    return Trace(source, name, unit, Steps.constant(np.nan if value is None else value, start, end))

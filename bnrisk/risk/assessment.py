@@ -40,12 +40,16 @@ def assess(
     account: Account,
     rules: Rules,
     calibrated: "CalibratedWall | None" = None,
+    whole_quarter: Exposure | None = None,
 ) -> ItemResult:
-    """With no evidence, the quarter was skipped. A wall already `calibrated` keeps its rate factors."""
+    """With no evidence, the quarter was skipped. A wall already `calibrated` keeps its rate factors.
+
+    `whole_quarter` is the evidence's exposure, if that is already known.
+    """
     first_day = first_day_of(quarter, account)
-    exposure = (
-        exposure_of(item, evidence, first_day, quarter.end, rules) if evidence and item.has_network else None
-    )
+    exposure = whole_quarter if first_day == quarter.start else None
+    if exposure is None and evidence and item.has_network:
+        exposure = exposure_of(item, evidence, first_day, quarter.end, rules)
     rate = exposure.rate_mm_y if exposure else None
     known = (
         calibrated.departing(rate, for_good=False)

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -45,6 +46,26 @@ class Wear:
     tally: Tally
 
 
+@dataclass(frozen=True)
+class _Layout:
+    """For each combination of input states: their names, and per input a row with a 1 at its state."""
+
+    combinations: list[tuple[str, ...]]
+    inputs: dict[str, Floats]
+
+
+@lru_cache(maxsize=256)
+def _layout(model: Model) -> _Layout:
+    indices = np.indices(model.input_shape).reshape(len(model.inputs), -1)
+    return _Layout(
+        list(product(*(model.spec.nodes[name].states for name in model.inputs))),
+        {
+            name: np.eye(size)[own]
+            for name, size, own in zip(model.inputs, model.input_shape, indices, strict=True)
+        },
+    )
+
+
 class _Response:
     """What the network answers to each combination of input states, at one condition and inspection state."""
 
@@ -58,6 +79,7 @@ class _Response:
         self.fixed = {name: np.eye(len(nodes[name].states))[index] for name, index in fixed}
         mixed = {factor: factors} if factor and factors is not None else {}
         self.fixed |= mixed
+        self._fixed_lists = {name: own.tolist() for name, own in self.fixed.items()}
         self.tables = {}
         for name in nodes.keys() - self.fixed.keys() - model.inputs.keys():
             table = model.conditional(name, [*mixed, *model.inputs], fixed)
@@ -74,26 +96,26 @@ class _Response:
         return np.asarray(self.tables[name] @ [node.weights.values[state] for state in node.states])
 
     def states(self, shares: Floats) -> dict[str, dict[str, float]]:
-        found = dict(zip(self.model.inputs, histograms(shares.reshape(self.model.input_shape)), strict=True))
-        found |= self.fixed | {name: shares @ table for name, table in self.tables.items()}
+        layout, seen = _layout(self.model), shares.nonzero()[0]
+        weights = shares[seen]
+        found = self._fixed_lists | {
+            name: (weights @ own[seen]).tolist() for name, own in (layout.inputs | self.tables).items()
+        }
         return {
-            name: dict(zip(node.states, found[name].tolist(), strict=True))
+            name: dict(zip(node.states, found[name], strict=True))
             for name, node in self.model.spec.nodes.items()
         }
 
     def causes(self, shares: Floats) -> list[Cause]:
         used = shares * self.pace
-        seen = np.flatnonzero(used)
-        worst = seen[np.argsort(-used[seen], kind="stable")[:_CAUSES_KEPT]]
-        nodes, total = self.model.spec.nodes, float(used.sum())
-        indices = np.transpose(np.unravel_index(worst, self.model.input_shape)).tolist()
+        seen = used.nonzero()[0]
+        worst = seen[(-used[seen].round(12)).argsort(kind="stable")[:_CAUSES_KEPT]]
+        names, total = _layout(self.model).combinations, float(used.sum())
         return [
-            Cause(
-                {name: nodes[name].states[at] for name, at in zip(self.model.inputs, own, strict=True)},
-                time,
-                life / total,
+            Cause(dict(zip(self.model.inputs, names[at], strict=True)), time, life / total)
+            for at, time, life in zip(
+                worst.tolist(), shares[worst].tolist(), used[worst].tolist(), strict=True
             )
-            for own, time, life in zip(indices, shares[worst].tolist(), used[worst].tolist(), strict=True)
         ]
 
     def edges(self, tally: Tally, least_change: float) -> list[Edge]:

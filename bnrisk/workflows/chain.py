@@ -1,7 +1,7 @@
 """Carries each item through its quarters, and notes which results the ledger does not yet have."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from bnrisk.exposure.steps import Steps
 from bnrisk.periods import Quarter
@@ -12,6 +12,7 @@ from bnrisk.risk.assessment import assess
 from bnrisk.scenarios.subject import Subject
 from bnrisk.wall.measurements import Measurements
 from bnrisk.wall.tracks import MeasuredWall
+from bnrisk.workflows.exposure_stage import Prepared
 from bnrisk.workflows.provenance import is_as_recorded, provenance, reason_to_revise, setup
 from bnrisk.workflows.recall import Recall
 
@@ -28,6 +29,7 @@ class Chain:
     def __init__(self, recall: Recall, request: Request, now: str) -> None:
         self.plant, self.recall, self.request, self.now = recall.data.plant, recall, request, now
         self.rules_hash = self.plant.rules_hash
+        self.prepared = Prepared({})
         self.added: list[Revision] = []
         self.series: list[Steps | Measurements] = []
 
@@ -98,11 +100,12 @@ class Chain:
             if is_closed or is_as_recorded(own_setup, stored.provenance):
                 return stored
             evidence = self.recall.recorded(item, quarter, recorded) if recorded else None
-        result = assess(item, quarter, evidence, wall, account, self.plant.rules)
+        exposure = self.prepared.exposure(item, quarter, evidence) if evidence else None
+        result = assess(item, quarter, evidence, wall, account, self.plant.rules, whole_quarter=exposure)
         if is_before_opening and not result.assessed:
             return stored
         revision = stored.provenance["revision"] + 1 if stored else 1
-        result = replace(result, provenance={"revision": revision} | provenance(own_setup, evidence))
+        result.provenance.update({"revision": revision} | provenance(own_setup, evidence))
         reason = reason_to_revise(stored, result) if stored else "first record"
         if reason is None:
             return stored

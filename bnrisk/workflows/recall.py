@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from bnrisk.errors import listing
-from bnrisk.exposure.shares import Conditions
+from bnrisk.exposure.conditions import Conditions
 from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Samples, Trace
 from bnrisk.ledger.store import Store

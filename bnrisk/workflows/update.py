@@ -13,6 +13,7 @@ from bnrisk.windows.results import IowResult
 from bnrisk.windows.watch import Watch
 from bnrisk.workflows.books import Books, by_period, read_books
 from bnrisk.workflows.chain import Chain, Request
+from bnrisk.workflows.exposure_stage import prepared_items, runner
 from bnrisk.workflows.quarters import choose_quarters, left_out
 from bnrisk.workflows.reading import read_everything
 from bnrisk.workflows.recall import Recall
@@ -30,12 +31,14 @@ def update(
     data: DataInput | None = None,
     allow_lower_coverage: bool = False,
     progress: Progress | None = None,
+    scheduler: str | None = None,
 ) -> PlantResult:
     """Assess each item in each quarter, record the results in the ledger, and write the reports.
 
     `plant` is a plant file, or a dict of the same shape. `period` is "2023Q3" or "2023Q1..2023Q4", and
     defaults to every quarter that the process data cover. `data` replaces entries of the plant's `data`,
     and may hold DataFrames. `progress` is called with a stage's name, the steps done and their number.
+    `scheduler` is the address of a Dask scheduler, whose workers then count the shares of time.
 
     Raises InputError, with nothing written, if any input is wrong.
     """
@@ -49,12 +52,13 @@ def update(
     if loaded.problems:
         raise InputError(*loaded.problems, *read.data.missing_tags)
     quarters = choose_quarters(period, read.data.span, read.recorded, loaded.rules.zone)
-    with read.ledger.transaction(write=True) as store:
+    with runner(scheduler) as run_batches, read.ledger.transaction(write=True) as store:
         assert store is not None
         stored = read_books(loaded, store)
         recall = Recall(read.data, store)
         chain, books = Chain(recall, Request(quarters, period is None, allow_lower_coverage), store.now), {}
-        for done, item in enumerate(loaded.items):
+        for done, (item, prepared) in enumerate(prepared_items(read.data, quarters, run_batches)):
+            chain.prepared = prepared
             tell("Assessing items", done, len(loaded.items))
             books[item.id] = chain.run(item, stored.get(item.id, {}))
         warnings = [*map(str, read.data.missing_tags), *read.data.warnings, *recall.warnings]
