@@ -22,6 +22,7 @@ from bnrisk.readers.source import FileSummary, ReadOptions
 _SEPARATORS = "\t;|,"
 _HEAD_BYTES = limits.LINE_BYTES
 _CELLS_SNIFFED = 30
+_MOST_LONG_COLUMNS = 6
 
 
 def read_delimited(content: bytes, summary: FileSummary, options: ReadOptions) -> Grid:
@@ -53,6 +54,7 @@ def read_delimited(content: bytes, summary: FileSummary, options: ReadOptions) -
         raise refuse(
             summary.name, f"cannot be split into rows ({error}). Is a quotation mark left open?"
         ) from None
+    pa.default_memory_pool().release_unused()
     _check_quotes(content, cells, separator, summary.name)
     return Grid(summary, options, cells, has_only_points=separator == "," and b'"' not in content)
 
@@ -122,13 +124,13 @@ def _check_width(width: int, name: str) -> None:
 
 def _parse(content: bytes, separator: str, width: int, name: str) -> list[Any]:
     names = [str(index) for index in range(width)]
+    # Small blocks save memory, but each costs a little for every column.
+    block_size = max(2 * limits.LINE_BYTES, min(width * 2**15, 32 * limits.MB))
 
-    def read(on_odd_row: Any = None) -> list[Any]:
+    def read(cell_type: Any, on_odd_row: Any = None) -> list[Any]:
         table = arrow_csv.read_csv(
             pa.BufferReader(content if content.endswith((b"\n", b"\r")) else content + b"\n"),
-            arrow_csv.ReadOptions(
-                column_names=names, use_threads=on_odd_row is None, block_size=32 * limits.MB
-            ),
+            arrow_csv.ReadOptions(column_names=names, use_threads=on_odd_row is None, block_size=block_size),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 ignore_empty_lines=False,
@@ -136,7 +138,7 @@ def _parse(content: bytes, separator: str, width: int, name: str) -> list[Any]:
                 invalid_row_handler=on_odd_row,
             ),
             arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
+                column_types=dict.fromkeys(names, cell_type),
                 null_values=[""],
                 strings_can_be_null=True,
                 check_utf8=False,
@@ -145,7 +147,10 @@ def _parse(content: bytes, separator: str, width: int, name: str) -> list[Any]:
         return list(table.columns)
 
     try:
-        return read()
+        # A long export repeats its tags, times and values, and takes a quarter of the memory with each
+        # kept once.
+        is_long = width <= _MOST_LONG_COLUMNS and b'"' not in content
+        return read(pa.dictionary(pa.int32(), pa.string()) if is_long else pa.string())
     except pa.ArrowInvalid:
         odd_rows: dict[int, str] = {}
 
@@ -154,7 +159,7 @@ def _parse(content: bytes, separator: str, width: int, name: str) -> list[Any]:
             return "skip"
 
         # Only a single thread can tell where each odd row stood.
-        return _put_back(read(set_aside), odd_rows, separator, name)
+        return _put_back(read(pa.string(), set_aside), odd_rows, separator, name)
 
 
 def _put_back(columns: list[Any], odd_rows: dict[int, str], separator: str, name: str) -> list[Any]:

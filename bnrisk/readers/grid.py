@@ -97,7 +97,20 @@ class Column:
 def distinct_texts(cells: Any) -> tuple[list[str], Ints]:
     if not len(cells):
         return [], np.zeros(0, dtype=np.int64)
-    encoded = pc.dictionary_encode(cells, null_encoding="encode")
-    if isinstance(encoded, pa.ChunkedArray):
-        encoded = encoded.combine_chunks()
-    return as_text(encoded.dictionary).to_pylist(), encoded.indices.to_numpy()
+    distinct, codes = encoded(cells)
+    return distinct.to_pylist(), codes
+
+
+def encoded(cells: Any) -> tuple[Any, Ints]:
+    """As `distinct_texts`, with the texts left in Arrow. There must be some cells."""
+    texts = None
+    if pa.types.is_dictionary(cells.type):
+        # Its dictionary may hold more than these cells do, such as their header.
+        whole = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+        texts, cells = whole.dictionary, whole.indices
+    found = pc.dictionary_encode(cells, null_encoding="encode")
+    if isinstance(found, pa.ChunkedArray):
+        found = found.combine_chunks()
+    return as_text(
+        found.dictionary if texts is None else texts.take(found.dictionary)
+    ), found.indices.to_numpy()

@@ -16,13 +16,13 @@ from bnrisk.readers.containers import open_sheets
 from bnrisk.readers.date_text import parse_stamp
 from bnrisk.readers.grid import Column
 from bnrisk.readers.historian_layout import HeaderOnly, Layout, Values, find_layout
+from bnrisk.readers.margins import note_skipped, unit_set_for, warn_if_cut_short
 from bnrisk.readers.names import field_named, id_key, match_ids, split_unit
 from bnrisk.readers.number_text import looks_numeric
 from bnrisk.readers.numbers import Numbers, in_unit, parse_numbers, stated_unit
 from bnrisk.readers.quality import marked_bad
 from bnrisk.readers.readings import Quantity, Readings, merge, screen
 from bnrisk.readers.source import FileSummary, Source
-from bnrisk.readers.table import note_skipped, unit_set_for, warn_if_cut_short
 from bnrisk.readers.times import Times, read_times
 from bnrisk.units import can_convert
 
@@ -229,9 +229,10 @@ class _Sheet:
         own, known = self.layout.values[0], self.times[0].known
         names, codes = tags.distinct
         numbers, keys = parse_numbers(own.column), _wanted_keys(names, wanted)
-        order = np.argsort(codes.astype(np.uint16) if len(names) < 2**16 else codes, kind="stable")
+        codes = codes.astype(np.min_scalar_type(len(names)))
+        order = np.argsort(codes, kind="stable")
         order = order if known.all() else order[known[order]]
-        groups = np.split(order, np.cumsum(np.bincount(codes[known], minlength=len(names)))[:-1])
+        groups = np.split(order, codes[order].searchsorted(np.arange(1, len(names), dtype=codes.dtype)))
         for name, rows in zip(names, groups, strict=True):
             if not rows.size:
                 continue

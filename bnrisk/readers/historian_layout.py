@@ -7,9 +7,9 @@ from pathlib import PurePath
 from bnrisk.errors import InputError, Problem, listing, refuse
 from bnrisk.readers.date_text import looks_like_clock, parse_clock, parse_stamp
 from bnrisk.readers.grid import Column, Grid
+from bnrisk.readers.margins import bare_unit, check_overflow, check_renamed, listed_names, renamed
 from bnrisk.readers.names import field_named, id_key, name_key, spellings, split_unit, words
 from bnrisk.readers.number_text import looks_numeric
-from bnrisk.readers.table import bare_unit, check_overflow, check_renamed, listed_names, renamed
 from bnrisk.readers.times import stamp_from_number
 
 _ROLES = ("time", "tag", "value", "quality", "unit")

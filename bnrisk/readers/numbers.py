@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from bnrisk.arrays import Floats, Ints
 from bnrisk.errors import refuse
-from bnrisk.readers.grid import Column, Grid, as_text, distinct_texts
+from bnrisk.readers.grid import Column, Grid, as_text, distinct_texts, encoded
 from bnrisk.readers.number_text import TypedNumber, looks_numeric, parse_number
 from bnrisk.units import UnitError, convert, is_unit
 
@@ -98,8 +98,20 @@ def parse_numbers(column: Column) -> Numbers:
         try:
             return _without_infinities(column, _floats(cells))
         except pa.ArrowInvalid:
-            pass
+            if len(cells) and (numbers := _with_status_texts(column)):
+                return numbers
     return _parse_mixed(column)
+
+
+def _with_status_texts(column: Column) -> Numbers | None:
+    """The usual export: plain numbers that repeat, and texts that are no numbers. Each is looked at once."""
+    distinct, codes = encoded(column.cells)
+    is_plain = _matches(distinct, _PLAIN)
+    values = _floats(pc.if_else(is_plain, distinct, None))
+    if np.isinf(values).any() or pc.any(pc.match_substring_regex(distinct.filter(~is_plain), r"\pN")).as_py():
+        return None
+    rows = np.flatnonzero((~is_plain & np.asarray(pc.not_equal(distinct, "")))[codes])
+    return Numbers(values[codes], rows, distinct.take(codes[rows]).to_pylist())
 
 
 def _floats(cells: Any) -> Floats:
@@ -203,7 +215,8 @@ def _file_marks(grid: Grid) -> set[str]:
 
 
 def _marks_proved(cells: Any, stored: Any) -> set[str]:
-    if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
+    kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
+    if not (pa.types.is_string(kind) or pa.types.is_large_string(kind)):
         return set()
     text = as_text(cells if stored is None else cells.filter(~stored))
     return {mark for mark, pattern in _ONLY.items() if _matches(text, pattern).any()}

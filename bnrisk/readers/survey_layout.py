@@ -9,9 +9,10 @@ from typing import Literal
 from bnrisk.errors import listing, refuse
 from bnrisk.readers.date_text import Stamp, parse_stamp
 from bnrisk.readers.grid import Column, Grid
+from bnrisk.readers.margins import unit_set_for
 from bnrisk.readers.names import field_named, split_unit
 from bnrisk.readers.number_text import looks_numeric, parse_number
-from bnrisk.readers.table import Fields, Table, find_table, unit_set_for
+from bnrisk.readers.table import Fields, Table, find_table
 from bnrisk.readers.times import stamp_from_number
 
 Measure = Literal["thickness", "loss"]

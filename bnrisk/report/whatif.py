@@ -1,4 +1,4 @@
-"""Scenarios, sweeps and limits, laid out."""
+"""Scenarios and sweeps, laid out."""
 
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -7,9 +7,7 @@ from bnrisk.errors import counted, listing
 from bnrisk.periods import Quarter, years_between
 from bnrisk.report.layout import (
     BLUE,
-    GREY,
     PALE,
-    RED,
     SERIES_COLOURS,
     Chart,
     Page,
@@ -23,12 +21,11 @@ from bnrisk.results import ItemResult
 from bnrisk.scenarios.subject import Forward
 
 if TYPE_CHECKING:
-    from bnrisk.workflows.limit import Limit, LimitResult
     from bnrisk.workflows.whatif import ScenarioResult, Sweep, Swing, WhatIfResult
 
 _MOST_CHARTED_ITEMS = 15
 _LONGEST_YEARS = 40
-_METHOD = (
+METHOD = (
     "A scenario changes the base quarter, which is then assessed by the update's own calculation. "
     "Going forward, every "
     "quarter is like that one, and the item's condition worsens as its days are used. "
@@ -169,7 +166,7 @@ def whatif_page(result: "WhatIfResult") -> Page:
         tables,
         charts,
         result.warnings,
-        _METHOD,
+        METHOD,
     )
 
 
@@ -295,71 +292,4 @@ def _tornado_chart(swings: "list[Swing]", key: str, title: str, base: float) -> 
         traces,
         title,
         layout={"barmode": "overlay", "yaxis": {"automargin": True}},
-    )
-
-
-def _answer(limit: "Limit") -> str:
-    if limit.value is None:
-        return "none"
-    return f"{limit.value:g}" if limit.binding else f"over {limit.value:g}"
-
-
-def limit_page(result: "LimitResult") -> Page:
-    limits = {
-        name: own
-        for name, own in (("the network's days", result.by_days), ("metal loss", result.by_metal))
-        if own
-    }
-    rows = [
-        [
-            name,
-            _answer(own),
-            own.binding or "-",
-            ", ".join(f"{low:g} to {high:g}" for low, high in own.ranges) or "-",
-            len(own.items),
-        ]
-        for name, own in limits.items()
-    ]
-    table = Table(
-        "Limits",
-        ["By", "Highest", "Binding item", "Values that reach the date", "Items"],
-        rows,
-        f"Tried in steps of {result.step:g}. The network's days move in steps, and metal loss does not.",
-        last_numeric=1,
-    )
-    name, lowest = min(
-        limits.items(), key=lambda own: -float("inf") if own[1].value is None else own[1].value
-    )
-    summary = f"{result.of}: no value reaches {result.date} by {name}; {lowest.binding} ends first."
-    if lowest.value is not None:
-        summary = f"{result.of}: the most that reaches {result.date} is {_answer(lowest)}, by {name}" + (
-            f"; {lowest.binding} binds." if lowest.binding else "."
-        )
-    start, values = Quarter.parse(result.base).end, [own["value"] for own in result.curve]
-    wanted = years_between(start, result.date)
-    traces = [
-        line(
-            label,
-            values,
-            [min(max(years_between(start, own[key] or date.max), 0), 3 * wanted) for own in result.curve],
-            colour,
-        )
-        for label, key, colour in (("days", "days_end_date", BLUE), ("metal", "metal_end_date", GREY))[
-            : len(limits)
-        ]
-    ]
-    chart = Chart(
-        f"Years until the first item ends, up to {3 * wanted:.1f}",
-        [*traces, line(str(result.date), [values[0], values[-1]], [wanted] * 2, RED, "dot")],
-        result.of,
-        "Years",
-    )
-    return Page(
-        f"Limit: {result.plant}",
-        f"{result.of}, held from {result.base} on",
-        summary,
-        [table],
-        [chart],
-        result.warnings,
-        _METHOD,
     )

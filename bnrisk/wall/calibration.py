@@ -74,7 +74,7 @@ def _priors(sigma: float, location_sigma: float) -> tuple[Floats, Floats]:
 
 def _at_probabilities(probabilities: ArrayLike, cumulative: Floats, values: Floats) -> Floats:
     """Interpolates a distribution function on the probit scale, where it is nearly straight."""
-    scores = ndtri(np.clip(cumulative, 1e-15, 1 - 1e-15))
+    scores = ndtri(np.minimum(np.maximum(cumulative, 1e-15), 1 - 1e-15))
     return np.asarray(np.interp(ndtri(probabilities), scores, values))
 
 
@@ -164,7 +164,7 @@ def calibrate(tracks: Sequence[Track], table: TableLoss, sigma: float, settings:
         np.maximum(surprise, miss, out=surprise)
         kept = error / total * goes_on
         mean, variance = value + (mean - value) * kept, error * (1 - kept)
-    weights = _shared(np.exp(-0.5 * (cost - cost.min(axis=1, keepdims=True))), sigma, settings.location_sigma)
+    weights = _shared(_relative(-0.5 * cost), sigma, settings.location_sigma)
     return Belief(
         weights,
         mean - drift * lost[-1],
@@ -175,10 +175,15 @@ def calibrate(tracks: Sequence[Track], table: TableLoss, sigma: float, settings:
     )
 
 
+def _relative(logs: Floats) -> Floats:
+    """Each row over its largest. The floor avoids subnormal numbers, on which processors are very slow."""
+    return np.asarray(np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -300)))
+
+
 def _shared(likelihoods: Floats, sigma: float, location_sigma: float) -> Floats:
     """Each location's posterior, with a prior that has learnt from all of the others."""
     item, local = _priors(sigma, location_sigma)
     logs = np.log(likelihoods @ local.T + 1e-300)
     others = logs.sum(axis=0) - logs
-    posterior = ((item * np.exp(others - others.max(axis=1, keepdims=True))) @ local) * likelihoods
+    posterior = ((item * _relative(others)) @ local) * likelihoods
     return np.asarray(posterior / posterior.sum(axis=1, keepdims=True))

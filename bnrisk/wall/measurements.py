@@ -5,7 +5,10 @@ import math
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
+
+import orjson
 
 from bnrisk.files import sha256
 from bnrisk.plain import plain
@@ -24,6 +27,9 @@ _KEPT = (
     "stratum",
     "tubes",
 )
+
+
+_kept = attrgetter(*_KEPT)
 
 
 @dataclass(frozen=True)
@@ -69,13 +75,13 @@ class Measurements:
 
     @cached_property
     def _content(self) -> bytes:
-        def rows(readings: list[WallReading]) -> str:
+        def rows(readings: list[WallReading]) -> bytes:
             # Sorted, so that the order of a file's rows revises nothing.
-            encoded = (json.dumps([plain(getattr(own, key)) for key in _KEPT]) for own in readings)
-            return f"[{','.join(sorted(encoded))}]"
+            encoded = (orjson.dumps(_kept(own), option=orjson.OPT_SERIALIZE_NUMPY) for own in readings)
+            return b"[%b]" % b",".join(sorted(encoded))
 
-        floors = json.dumps(plain(sorted(self.floors, key=lambda own: own.day)))
-        return f'{{"thickness":{rows(self.thickness)},"tubes":{rows(self.tubes)},"floors":{floors}}}'.encode()
+        floors = json.dumps(plain(sorted(self.floors, key=lambda own: own.day))).encode()
+        return b'{"thickness":%b,"tubes":%b,"floors":%b}' % (rows(self.thickness), rows(self.tubes), floors)
 
     def to_bytes(self) -> bytes:
         return self._content

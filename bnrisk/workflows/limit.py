@@ -51,7 +51,7 @@ class LimitResult(Calculation):
         return pd.DataFrame(self.curve)
 
     def _page(self) -> Page:
-        from bnrisk.report.whatif import limit_page
+        from bnrisk.report.limit import limit_page
 
         return limit_page(self)
 

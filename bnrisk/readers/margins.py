@@ -1,0 +1,124 @@
+"""What stands around a table's data: headers, units, stray cells and footers."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bnrisk.arrays import Bools
+from bnrisk.errors import Problems, counted, hint, listing, refuse
+from bnrisk.readers.date_text import parse_stamp
+from bnrisk.readers.grid import Column, Grid, column_letter
+from bnrisk.readers.names import name_key, split_unit
+from bnrisk.readers.number_text import looks_numeric
+from bnrisk.readers.source import FileSummary
+from bnrisk.units import is_unit
+
+
+def is_data_cell(text: str) -> bool:
+    return looks_numeric(text) or parse_stamp(text) is not None
+
+
+def bare_unit(text: str) -> str | None:
+    """The unit in a cell that holds nothing else, bracketed or not."""
+    unit = text.strip("()[] ")
+    return unit if unit and is_unit(unit) else None
+
+
+def unit_set_for(grid: Grid, *names: str) -> str | None:
+    settings = {name_key(name): unit for name, unit in grid.options.units.items()}
+    return next((settings[key] for key in map(name_key, names) if key in settings), None)
+
+
+def renamed(grid: Grid, header: str, index: int) -> str | None:
+    """The name that the `columns` setting gives to this column, found by its header or its letter."""
+    setting = grid.options.columns
+    if not isinstance(setting, Mapping):
+        return None
+    keys = {name_key(header), name_key(split_unit(header)[0])} - {""}
+    return next(
+        (
+            name
+            for name, own in setting.items()
+            if name_key(own) in keys or own == f"column {column_letter(index)}"
+        ),
+        None,
+    )
+
+
+def check_renamed(grid: Grid, headers: Sequence[tuple[int, str]]) -> None:
+    if isinstance(grid.options.columns, Mapping):
+        found = {renamed(grid, header, index) for index, header in headers}
+        problems = Problems()
+        for name, header in grid.options.columns.items():
+            if name not in found:
+                known = [text for _, text in headers if text]
+                problems.add(
+                    grid.summary.name, f"has no column '{header}' to read as {name}. {hint(header, known)}"
+                )
+        problems.raise_any()
+
+
+def listed_names(grid: Grid, names: Sequence[str], first_row: int) -> list[str]:
+    """Names given in order, starting at the first column that holds data."""
+    rows = grid.head[first_row:]
+    left = next((index for index in range(len(grid.cells)) if any(row[index] for row in rows)), 0)
+    if left + len(names) > len(grid.cells):
+        raise refuse(
+            grid.summary.name, f"has {len(grid.cells) - left} columns, but `columns` names {len(names)}."
+        )
+    return ["" for _ in range(left)] + list(names) + ["" for _ in range(len(grid.cells) - left - len(names))]
+
+
+def check_overflow(grid: Grid, headers: Sequence[str], first_row: int) -> None:
+    """Numbers to the right of the last header mean that unquoted decimal commas have split the cells."""
+    named = max((index for index, header in enumerate(headers) if header), default=len(headers))
+    if (
+        grid.summary.separator != ","
+        or named + 1 >= len(grid.cells)
+        or isinstance(grid.options.columns, list)
+    ):
+        return
+    extra = grid.column(named + 1, first_row)
+    if (row := next((row for row, text in enumerate(extra.texts()) if is_data_cell(text)), None)) is not None:
+        raise refuse(
+            extra.place(row),
+            "the row has more cells than the header has names. If its numbers hold commas, "
+            "save the file with semicolons or quotation marks; otherwise name the columns with `columns`.",
+        )
+
+
+def note_skipped(columns: Sequence[Column], skipped: Bools) -> None:
+    rows = np.flatnonzero(skipped)
+    if not rows.size:
+        return
+    summary = columns[0].grid.summary
+    shown = [*rows[:20], *rows[20:][-20:]]
+    texts = {row: next(filter(None, (column.text(row) for column in columns)), "") for row in shown}
+    samples = (f"row {columns[0].row_number(row)} '{text[:40]}'" for row, text in texts.items())
+    summary.notes.append(f"{counted(len(rows), 'row')} without data skipped: {listing(samples, 3)}.")
+    for row, text in texts.items():
+        warn_if_cut_short(summary, text, columns[0].row_number(row))
+        if any(parse_stamp(part.strip()) for part in re.split(r"[;\t|]", text)) and re.search(
+            r"[;\t|]", text
+        ):
+            summary.warn(
+                f"row {columns[0].row_number(row)}, '{text[:60]}', has another separator than the rest, "
+                "and is left out."
+            )
+
+
+def warn_if_cut_short(summary: FileSummary, text: str, row_number: int) -> None:
+    notices = (
+        "resizetoshow",
+        "truncat",
+        "rowlimit",
+        "limitreached",
+        "limitexceeded",
+        "maximumnumberof",
+        "toomany",
+    )
+    if any(notice in name_key(text) for notice in notices):
+        summary.warn(
+            f"the export says that it was cut short (row {row_number}: '{text[:80]}'). Export it again."
+        )
