@@ -45,6 +45,10 @@ def test_the_weakest_tubes_of_a_linear_bundle_are_within_a_quarter_of_the_truth(
     assert set(truth[truth < 5].index) <= set(result.tubes_to_plug)
 
 
+def test_a_model_is_not_saved_over_another_kind_of_file(linear, tmp_path):
+    assert ".npz" in errors_of(linear[2].save_model, tmp_path / "tubes.csv")
+
+
 def test_the_held_back_errors_are_against_measured_values(linear):
     readings, _, result, _ = linear
     at_6, at_10, at_16 = (2.108 - readings.pivot(index="tube", columns="date")).to_numpy().T
@@ -123,6 +127,8 @@ def test_missing_plugged_replaced_and_thin_tubes(linear):
         ("unseen", "2012-01-01", None, "replaced"),
         ("speeding", "2008-01-01", 2.0, ""),
         ("speeding", "2016-01-01", 1.1, ""),
+        ("grown", "2008-01-01", 1.708, ""),
+        ("grown", "2016-01-01", 2.1, ""),
         ("thin", "2008-01-01", 0.45, ""),
         ("thin", "2016-01-01", 1.5, ""),
     ]
@@ -139,6 +145,7 @@ def test_missing_plugged_replaced_and_thin_tubes(linear):
         ("unmeasured", None),
         ("in_service", 0),
     ]
+    assert tubes["grown"].recommended_life_years == pytest.approx(16.16, abs=0.01)
     assert result.tubes_to_plug[0] == "thin"
     assert warned(result, "thicker than before")
     assert warned(result, "may be too long: speeding")
@@ -150,6 +157,7 @@ def test_missing_plugged_replaced_and_thin_tubes(linear):
         ((16,), {}, "bnrisk eva"),
         ((8, 16), {"tubes": 19}, "more than the 19"),
         ((8, 16), {"start": "2010-01-01"}, "does not follow the start"),
+        ((8, 16), {"nominal": 1.4}, "thicker than the nominal"),
         ((8, 16), {"renewal": 3}, "not below"),
     ],
 )

@@ -106,6 +106,27 @@ def test_less_sulphur_is_not_taken_to_be_safer(site):
     assert warned(found, "Less is not always safer")
 
 
+def test_doubts_about_an_item_reach_scenarios_and_limits(site):
+    site.plant(item(required_mm=6), data={"thickness": "thickness.csv"})
+    site.write(
+        "thickness.csv", "item,date,thickness\nE-1,2020-01-01,12\nE-1,2023-01-01,11.8\nE-1,2023-11-01,6.1\n"
+    )
+    site.write("process.csv", series(("2023-07-01", "2023-09-07", 250), ("2023-09-08", "2023-09-30", 0)))
+    scenarios = bnrisk.whatif(site.path, [{"name": "sour", "sulphur": 5, "material": "CS"}])
+    for result in (scenarios, bnrisk.limit(site.path, "tan", until="2026-01-01", step=0.5)):
+        assert warned(result, "failed sensor") and warned(result, "the thinnest 6.1 mm")
+    assert warned(scenarios, "sour: E-1") and not warned(scenarios, "no longer count")
+    assert warned(site.update(), "Measurements from after 2023Q3")
+    assert "whole range" in errors_of(bnrisk.limit, site.path, "tan", until="2026-01-01", step=50)
+
+
+def test_an_item_that_the_plan_ends_sooner_is_named(example):
+    assert warned(
+        bnrisk.whatif(example[0] / "plant.yaml", items=["E-5"], horizon="2025-10-01"),
+        "The inspection plan ends these",
+    )
+
+
 def test_sweeps_and_the_tornado(site):
     result = bnrisk.whatif(
         site.path, sweep={"temperature": [225, 300, 4], "tan": [0.1, 0.2, 2]}, tornado=True

@@ -113,7 +113,16 @@ def test_a_feed_property_has_excursions(site):
     assert (result.status, result.windows[0].hours_outside) == ("critical", 48)
 
 
-@pytest.mark.parametrize("values", [[250] * 23 + ["I/O Timeout"], [250] * 6 + ["Bad"] * 12 + [250] * 6])
+@pytest.mark.parametrize(
+    "values",
+    [
+        [250] * 23 + ["I/O Timeout"],
+        [250] * 6 + ["Bad"] * 12 + [250] * 6,
+        [0] * 24,
+        [250, "Over Range"] + [250] * 22,
+        [250, 1050] + [250] * 22,
+    ],
+)
 def test_missing_data_is_never_ok(site, values):
     result = look(site, values)
     assert (result.status, result.windows[0].cost_days) == ("unknown", None)
@@ -179,6 +188,16 @@ def test_an_excursion_is_announced_once_as_it_grows(site, run):
         (True, 1),
     ]
     assert "not a state file" in errors_of(bnrisk.iow, site.path, state=site.path)
+
+
+def test_metrics_do_not_overwrite_another_file(site):
+    before = site.plant(iows=[window()]).path.read_bytes()
+    assert "would be overwritten" in errors_of(bnrisk.iow, site.path, prometheus=site.path)
+    assert site.path.read_bytes() == before
+
+
+def test_a_duration_needs_its_unit(site):
+    assert "30min or 30h" in errors_of(look, site, [250], min_duration=30)
 
 
 def test_prometheus_never_keeps_an_old_ok(site, run):

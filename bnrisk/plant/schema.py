@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, StringConstraints
 
 from bnrisk.readers import surveys
 from bnrisk.readers.date_order import parse_day
-from bnrisk.readers.number_text import parse_hours, parse_measure
+from bnrisk.readers.number_text import parse_hours, parse_measure, unit_in
 from bnrisk.readers.source import ReadOptions, ZoneName
 from bnrisk.readers.validation import Schema
 
@@ -28,7 +28,16 @@ def _measured_in(unit: str | None) -> BeforeValidator:
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Day = Annotated[date, BeforeValidator(parse_day)]
-Hours = Annotated[float, Field(le=1e6), BeforeValidator(parse_hours)]
+
+
+def _duration(typed: object) -> float:
+    # A bare 30 could be minutes or hours, and the wrong guess would hide an excursion.
+    if (hours := parse_hours(typed)) and not unit_in(typed):
+        raise ValueError(f"give its unit, as in {typed}min or {typed}h.")
+    return hours
+
+
+Hours = Annotated[float, Field(le=1e6), BeforeValidator(_duration)]
 Length = Annotated[float, Field(gt=0), _measured_in("mm")]
 
 

@@ -1,11 +1,12 @@
 """A plant's thickness surveys, tube inspections and tank floors, sorted by item."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from statistics import median
 
-from bnrisk.errors import closest
+from bnrisk.errors import closest, listing
+from bnrisk.periods import Quarter
 from bnrisk.plant.item import Item
 from bnrisk.plant.load import Plant
 from bnrisk.readers.date_order import parse_day
@@ -46,6 +47,26 @@ class WallData:
         if (key := (item.id, measurements.sha256)) not in self._walls:
             self._walls[key] = measured_wall(measurements, item.wall, self.plant.rules.codes)
         return self._walls[key]
+
+    def not_yet_used(self, last: Quarter, items: Iterable[Item]) -> list[str]:
+        """Warnings of measurements from after a quarter, which may be worse than its results show."""
+        found = []
+        for item in items:
+            own = self.by_item.get(item.id)
+            if own and own.days[-1] >= last.end:
+                later = [
+                    row.value
+                    for row in (*own.thickness, *own.tubes)
+                    if row.day and row.day >= last.end and row.value >= 0
+                ]
+                thinnest = f", the thinnest {min(later):.4g} mm" if later else ""
+                found.append(f"{item.id} (to {own.days[-1]}{thinnest})")
+        advice = "Until their quarter is updated, judge them with `bnrisk thickness`, `eva` or `tank`."
+        return (
+            [f"Measurements from after {last} are not used in its results: {listing(found)}. {advice}"]
+            if found
+            else []
+        )
 
     def _owners(self, places: dict[str, str]) -> dict[str, Item]:
         """The item behind each id. `places` says where each id first stands."""

@@ -56,6 +56,9 @@ def limit_page(result: "LimitResult") -> Page:
         summary = f"{result.of}: the most that reaches {result.date} is {_answer(lowest)}, by {name}" + (
             f"; {lowest.binding} binds." if lowest.binding else "."
         )
+    if lowest.value is not None and result.ranges != [(result.curve[0]["value"], lowest.value)]:
+        passing = ", ".join(f"{low:g} to {high:g}" for low, high in result.ranges) or "none"
+        summary += f" Less is not always safer: the values that reach it by every measure are {passing}."
     start, values = Quarter.parse(result.base).end, [own["value"] for own in result.curve]
     wanted = years_between(start, result.date)
     traces = [

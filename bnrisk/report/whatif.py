@@ -77,7 +77,9 @@ def _scenario_table(base: "ScenarioResult", scenario: "ScenarioResult", horizon:
             f"Cell on {horizon}",
         ],
         [[name, *map(_beside, before, cells)] for _, name, cells, before in shown],
-        f"{counted(len(rows) - len(shown), 'item')} unchanged." if len(shown) < len(rows) else "",
+        f"{counted(len(rows) - len(shown), 'item')} unchanged, or without these inputs."
+        if len(shown) < len(rows)
+        else "",
     )
 
 

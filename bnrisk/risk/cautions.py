@@ -20,6 +20,7 @@ from bnrisk.settings import Settings
 if TYPE_CHECKING:
     from bnrisk.risk.account import Account
 
+ON_THE_EDGE = "The result hangs on the edge"
 ALLOWANCE = "the corrosion allowance"
 _DOUBTFUL_READINGS = ("a jump", "outlier", "typing slip", "measure again now", "not measured", "are pooled")
 _COVERAGE_WORTH_A_WORD = 0.95
@@ -109,7 +110,7 @@ def about_inspections(count: InspectionCount) -> list[str]:
 def about_wear(model: Model, worn: Wear, days: int) -> list[str]:
     nodes = model.spec.nodes
     found = [
-        f"The result hangs on the edge at {_measure(edge.edge, nodes[edge.node].unit)}: "
+        f"{ON_THE_EDGE} at {_measure(edge.edge, nodes[edge.node].unit)}: "
         f"with {model.inputs[edge.node].name} "
         f"{_measure(abs(edge.shift), nodes[edge.node].unit)} {'higher' if edge.shift > 0 else 'lower'}, "
         "the quarter would use "

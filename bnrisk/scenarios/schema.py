@@ -96,11 +96,9 @@ def operand(operation: str, typed: object, quantity: Quantity) -> float:
     if operation == "shift":
         return parse_difference(typed, quantity.unit)
     value = parse_measure(typed, None if operation == "scale" else quantity.unit)
-    low, high = (0, np.inf) if operation == "scale" else quantity.possible
+    low, high = (0, 1000) if operation == "scale" else quantity.possible
     if not low <= value <= high:
-        raise ValueError(
-            f"'{typed}' is {'below zero' if operation == 'scale' else f'outside {quantity.limits}'}."
-        )
+        raise ValueError(f"'{typed}' is outside {'0 to 1,000' if operation == 'scale' else quantity.limits}.")
     return value
 
 

@@ -110,7 +110,10 @@ class Uploads:
             if (uploads := self._waiting.get(key)) is None:
                 raise refuse("upload", "it is no longer held. Send the files again.")
             if not may_replace and (taken := [own.source.name for own in uploads if own.replaces]):
-                raise refuse(listing(taken), "exists already. Agree to replace it, or rename the upload.")
+                raise refuse(
+                    listing(taken),
+                    "exists already. Agree to replace it (in the API, ?replace=true), or rename the upload.",
+                )
             backups = (
                 self.site.plant.out_folder(self.site.keys["out"])
                 / "replaced"

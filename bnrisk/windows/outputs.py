@@ -1,6 +1,7 @@
 """What a scheduled check leaves behind: a Prometheus text file, and a note of what it has announced."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -20,6 +21,13 @@ def _write(path: Path, text: str) -> None:
         raise refuse(path, f"cannot be written ({error.strerror}).") from None
 
 
+def _check_ours(path: Path, opening: bytes, kind: str) -> None:
+    """A slip of the hand must not cost the ledger or an export."""
+    with suppress(OSError), path.open("rb") as file:
+        if file.read(len(opening)) not in (b"", opening):
+            raise refuse(path, f"is not a {kind} of bnrisk's, and would be overwritten. Name another.")
+
+
 def _labels(**labels: str) -> str:
     escaped = {
         name: text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
@@ -30,6 +38,7 @@ def _labels(**labels: str) -> str:
 
 def write_prometheus(result: IowResult | None, path: Path) -> None:
     """With no result, the check failed: an old "ok" must not be left standing."""
+    _check_ours(path, b"# HELP bnrisk_iow_", "metrics file")
     plant = _labels(plant=result.plant) if result else ""
     metrics: dict[tuple[str, str], list[tuple[str, float | None]]] = {
         ("status", "0 inside, 1 a standard limit passed, 2 a critical one, 3 unknown"): [
@@ -77,12 +86,7 @@ def announced_once(result: IowResult, path: Path) -> IowResult:
     except FileNotFoundError:
         pass
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        if (
-            path.is_file()
-            and path.stat().st_size
-            and not path.read_bytes().startswith(b'{"bnrisk_iow_state"')
-        ):
-            raise refuse(path, "is not a state file, and would be overwritten. Name another.") from None
+        _check_ours(path, b'{"bnrisk_iow_state"', "state file")
         warnings.append(f"{path} cannot be read, so every excursion is announced again.")
 
     def is_new(window: str, own: Excursion) -> bool:

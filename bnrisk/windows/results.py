@@ -39,7 +39,7 @@ class Excursion:
 
 @dataclass(frozen=True)
 class WindowResult:
-    """`status` is `ok`, `passed` or `unknown`."""
+    """`status` is `ok`, `passed` or `unknown`. A window that is passed may be `in_doubt` as well."""
 
     id: str
     level: str
@@ -51,6 +51,7 @@ class WindowResult:
     reasons: list[str]
     coverage: float
     stale: bool
+    in_doubt: bool
     last_value: float | None
     hours_outside: float
     cost_days: float | None
@@ -86,11 +87,7 @@ class IowResult:
 
     @property
     def _unknown(self) -> list[str]:
-        return [
-            own.id
-            for own in self.windows
-            if own.status == "unknown" or own.stale or any("overage" in text for text in own.reasons)
-        ]
+        return [own.id for own in self.windows if own.in_doubt]
 
     @property
     def status(self) -> Status:
@@ -110,7 +107,7 @@ class IowResult:
             for level in ("critical", "standard", "informational")
             if (ids := self._passed(level))
         ]
-        parts += [f"no or stale data on {listing(self._unknown, 5)}"] if self._unknown else []
+        parts += [f"no, stale or doubtful data on {listing(self._unknown, 5)}"] if self._unknown else []
         excursions = [own for window in self.windows for own in window.excursions]
         fresh = sum(own.new for own in excursions)
         parts += (

@@ -1,11 +1,13 @@
 """Judges each window over a stretch of time, and prices its excursions with the update's own calculation."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from bnrisk.arrays import Floats
+from bnrisk.errors import listing
 from bnrisk.exposure.shares import expose
 from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Record
@@ -18,6 +20,8 @@ from bnrisk.risk.cautions import percent
 from bnrisk.risk.life import Wearing
 from bnrisk.windows.excursions import Side, Stretch, rolling_mean, stretches
 from bnrisk.windows.results import Cost, Excursion, IowResult, Projection, WindowResult
+
+_OFF_SCALE = re.compile(r"(?i)range|overflow|impossible value")
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,7 @@ class Watch:
             )
         if latest and raw.coverage < self.settings.least_window_coverage:
             doubts.append(f"Coverage is {percent(raw.coverage)}.")
+        doubts += _sensor_doubts(record, raw, start, end, self.settings.least_window_coverage)
         return WindowResult(
             id=window.id,
             level=window.level,
@@ -99,6 +104,7 @@ class Watch:
             reasons=breaches + doubts,
             coverage=raw.coverage,
             stale=is_stale,
+            in_doubt=bool(doubts),
             last_value=None if np.isnan(raw.values[-1]) else float(raw.values[-1]),
             hours_outside=hours,
             cost_days=_total(own.cost_days for own in excursions) if excursions or doubts else 0.0,
@@ -193,6 +199,20 @@ class Watch:
             whole,
             rate and rate * (finish - start) / DAY / DAYS_PER_YEAR,
         )
+
+
+def _sensor_doubts(record: Record, steps: Steps, start: int, end: int, least_coverage: float) -> list[str]:
+    """Readings that may hide an excursion, however few of them there are."""
+    doubts = []
+    if off_scale := [own for own in record.readings.bad_between(start, end) if _OFF_SCALE.search(own)]:
+        doubts.append(f"Some readings are off the scale ({listing(off_scale, 3)}).")
+    if record.suspect_up_to is not None:
+        suspect = steps.values <= record.suspect_up_to
+        if suspect[-1] or np.diff(steps.edges) @ suspect > (1 - least_coverage) * (end - start):
+            doubts.append(
+                f"It reads {record.suspect_up_to:g} {record.unit} or less, as a failed sensor would."
+            )
+    return doubts
 
 
 def _total(values: Iterable[float | None]) -> float | None:

@@ -1,15 +1,19 @@
 """The base quarter of a what-if run: an update that is worked out but not recorded."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from bnrisk.errors import InputError, refuse
+from bnrisk.errors import InputError, listing, refuse
 from bnrisk.files import StrPath
 from bnrisk.periods import LAST_YEAR, Quarter, years_after
 from bnrisk.plant.data import PlantData
 from bnrisk.plant.load import DataInput, Plant, PlantInput, load_plant
 from bnrisk.readers.date_order import parse_day
 from bnrisk.readers.number_text import parse_measure, parse_number
+from bnrisk.results import ItemResult
+from bnrisk.risk.cautions import ON_THE_EDGE
 from bnrisk.scenarios.subject import Subject
 from bnrisk.workflows.books import read_books
 from bnrisk.workflows.chain import Chain, Request
@@ -18,6 +22,7 @@ from bnrisk.workflows.reading import Reading, read_everything
 from bnrisk.workflows.recall import Recall
 
 _DEFAULT_HORIZON_YEARS = 5
+_MOST_WARNINGS = 30
 
 
 @dataclass(frozen=True)
@@ -83,4 +88,21 @@ def base_quarter(read: Reading, base: str | None, items: frozenset[str] = frozen
         ]
     if not subjects:
         raise refuse("base", f"no item has a result in {quarter}.")
-    return BaseQuarter(read.data, quarter, subjects, [*map(str, read.data.missing_tags), *read.data.warnings])
+    warnings = [*map(str, read.data.missing_tags), *read.data.warnings]
+    warnings += read.data.walls.not_yet_used(quarter, (own.item for own in subjects))
+    return BaseQuarter(read.data, quarter, subjects, warnings + item_warnings(own.base for own in subjects))
+
+
+def item_warnings(results: Iterable[ItemResult], known: Iterable[ItemResult] = ()) -> list[str]:
+    """Each once, with the items that it is of. Edges are left out, as a scenario is there to cross them."""
+    said = {(own.id, text) for own in known for text in own.warnings}
+    items: dict[str, list[str]] = defaultdict(list)
+    for own in results:
+        for text in own.warnings:
+            if (own.id, text) not in said and not text.startswith(ON_THE_EDGE):
+                items[text].append(own.id)
+    lines = [f"{listing(ids, 5)}: {text}" for text, ids in items.items()]
+    more = len(lines) - _MOST_WARNINGS
+    return lines[:_MOST_WARNINGS] + (
+        [f"{more:,} more warnings are of single items; choose those to see them."] if more > 0 else []
+    )

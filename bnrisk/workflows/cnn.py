@@ -22,7 +22,7 @@ from bnrisk.wall.campaigns import Campaign, campaigns, check_dated
 from bnrisk.wall.cnn.distributions import DistributionFit, compare
 from bnrisk.wall.cnn.histories import History, histories, tube_name
 from bnrisk.wall.cnn.paths import mean_rates
-from bnrisk.wall.cnn.study import GAUGE_ERROR, Progress, Study, network_class, shortfall, study
+from bnrisk.wall.cnn.study import GAUGE_ERROR, GROWTH_GAUGES, Progress, Study, network_class, shortfall, study
 from bnrisk.wall.tube_samples import strata_of
 from bnrisk.wall.tubes import Bound, Bundle, deepest
 from bnrisk.workflows.standalone import (
@@ -40,7 +40,7 @@ from bnrisk.workflows.standalone import (
 
 _YEARS_AHEAD = 30
 _DEFAULT_PLUG_YEARS = 5
-_GROWTH_GAUGES, _SPEEDING_GAUGES = 4, 3.5
+_SPEEDING_GAUGES = 3.5
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,8 @@ class CnnResult(Calculation):
 
     def save_model(self, path: StrPath) -> None:
         """Write the trained network as plain arrays (.npz), for `cnn(model=path)`."""
+        if Path(path).suffix.lower() != ".npz":
+            raise refuse(path, "a saved model's name must end in .npz.")
         self._study.fit.network.save(Path(path))
 
     def _page(self) -> Page:
@@ -148,7 +150,10 @@ def cnn(
         raise InputError(*arguments)
     lives = histories(readings, found, survey, wall, since)
     if reason := shortfall(lives):
-        raise refuse(survey.files[0].name, f"{reason}. For one campaign, use `bnrisk eva`.")
+        raise refuse(
+            survey.files[0].name,
+            f"{reason}." + (" For one campaign, use `bnrisk eva`." if len(days) < 2 else ""),
+        )
     day, gauge = days[-1], gauge / wall if gauge else GAUGE_ERROR
     bound = _uninspected_bound(lives, found[-1], survey, Bundle(wall, least, since, day), tubes, warnings)
     result = study(
@@ -292,11 +297,16 @@ def rmse_intervals(errors: list[float]) -> dict[str, Any] | None:
 def _doubts(result: Study, lives: list[History], last: int) -> list[str]:
     gauge, serving = result.fit.bootstrap.gauge, result.in_service
     groups = {
-        "already at or past the renewal thickness": [
+        "measured or foreseen to be at the renewal thickness by now": [
             own for own, life in zip(serving, result.cautious_lives, strict=True) if not life
         ],
-        "thicker than before, so the thinnest reading stands": [
-            own for own in serving if own.deepest[-1] - own.losses[-1] > _GROWTH_GAUGES * gauge
+        "thicker than before, and so carried forward from the thinnest reading": [
+            own
+            for own in lives
+            if own.status == "in_service" and own.deepest[-1] - own.losses[-1] > GROWTH_GAUGES * gauge
+        ],
+        "thicker than nominal; if they began so, their lives are too long": [
+            own for own in serving if own.losses.min() < -2 * gauge
         ],
         "thinning faster of late than the network foresees, so their lives may be too long": [
             own
@@ -306,7 +316,7 @@ def _doubts(result: Study, lives: list[History], last: int) -> list[str]:
             > _SPEEDING_GAUGES * gauge
         ],
         "missing from the last campaign, and carried forward": [
-            own for own in serving if own.campaigns[-1] < last
+            own for own in lives if own.status == "in_service" and own.campaigns[-1] < last
         ],
         "not measured since new, and given no life": [own for own in lives if own.status == "unmeasured"],
     }

@@ -15,7 +15,7 @@ from bnrisk.report.layout import Page
 from bnrisk.scenarios.axes import Axis
 from bnrisk.scenarios.schema import Scenario, item_ids
 from bnrisk.scenarios.subject import Forward
-from bnrisk.workflows.base_quarter import base_quarter, read_plant
+from bnrisk.workflows.base_quarter import base_quarter, item_warnings, read_plant
 from bnrisk.workflows.standalone import Arguments, Calculation, Measure
 
 
@@ -35,7 +35,10 @@ class Limit:
 
 @dataclass(frozen=True)
 class LimitResult(Calculation):
-    """`curve` has, for each value tried, the first date on which any item's days or metal end."""
+    """`ranges` reach the date both by days and by metal.
+
+    `curve` has, for each value tried, the first date on which any item's days or metal end.
+    """
 
     plant: str
     base: str
@@ -44,6 +47,7 @@ class LimitResult(Calculation):
     step: float
     by_days: Limit
     by_metal: Limit | None
+    ranges: list[tuple[float, float]]
     curve: list[dict[str, Any]]
     warnings: list[str]
 
@@ -86,7 +90,8 @@ def limit(
     day, axis = quarter.horizon(until, "until"), Axis.named(of, quarter.plant, read.data.assays, "of")
     moved = {name for name, _ in axis.changes(0)}
     subjects = [own for own in quarter.subjects if moved & own.evidence.traces.keys()]
-    values = axis.grid(size)
+    if len(values := axis.grid(size)) < 2:
+        raise refuse("step", f"{step} is more than the whole range to be tried.")
     rows = [
         [own.forward(Scenario("", axis.changes(value)), day, spare) for own in subjects] for value in values
     ]
@@ -118,6 +123,9 @@ def limit(
         warnings.append(
             "Less is not always safer here: a value that fails lies under one that does not. See the ranges."
         )
+    lowest = min((own.value for own in limits if own and own.value is not None), default=values[0])
+    at_limit = [own.result(Scenario("", axis.changes(lowest))) for own in subjects]
+    warnings += [f"At {lowest:g}, {text}" for text in item_warnings(at_limit, (own.base for own in subjects))]
     curve = [
         {
             "value": value,
@@ -131,9 +139,10 @@ def limit(
         str(quarter.quarter),
         day,
         axis.label,
-        round(values[1] - values[0], 9) if values[1:] else 0,
+        round(values[1] - values[0], 9),
         limits[0],
         limits[1],
+        _limit(axis, values, by_days, day, lambda own: own.end_date).ranges,
         curve,
         warnings,
     )

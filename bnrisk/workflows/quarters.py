@@ -30,12 +30,14 @@ def choose_quarters(
         if not days:
             raise refuse(
                 "period",
-                "there are no process data to take the quarters from. Name one, as in --period 2023Q3.",
+                "there are no process data to take the quarters from. Name one, "
+                "as in --period 2023Q3 (for a scenario or a limit, --base).",
             )
         raise refuse(
             "period",
             f"the data run from {days[0]} to {days[1]} and reach no quarter's final week. "
-            f"To assess the part that there is, name it: --period {Quarter.of(days[1])}.",
+            "To assess the part that there is, name it: "
+            f"--period {Quarter.of(days[1])} (for a scenario or a limit, --base).",
         )
     quarters = parse_periods(period)
     # A mistyped year would stay in the ledger for good, and charge every quarter in between.

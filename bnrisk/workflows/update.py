@@ -63,6 +63,7 @@ def update(
             books[item.id] = chain.run(item, stored.get(item.id, {}))
         warnings = [*map(str, read.data.missing_tags), *read.data.warnings, *recall.warnings]
         warnings += left_out(read.data.span, quarters, loaded.rules.zone) if period is None else []
+        warnings += read.data.walls.not_yet_used(max([*quarters, *read.recorded]), loaded.items)
         warnings += _no_longer_listed(stored, books)
         tell("Writing the ledger", 0, 1)
         files = {file.file: file.sha256 for file in read.data.files} | {

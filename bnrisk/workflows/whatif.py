@@ -22,7 +22,7 @@ from bnrisk.results import ItemResult
 from bnrisk.scenarios.axes import Axis
 from bnrisk.scenarios.schema import BASE, Scenario, ScenarioFile, item_ids, read_scenario
 from bnrisk.scenarios.subject import Forward
-from bnrisk.workflows.base_quarter import BaseQuarter, base_quarter, read_plant
+from bnrisk.workflows.base_quarter import BaseQuarter, base_quarter, item_warnings, read_plant
 from bnrisk.workflows.reading import Reading
 from bnrisk.workflows.standalone import Calculation
 
@@ -195,26 +195,34 @@ def _run_scenarios(
         results,
         sweep,
         _tornado(base, horizon) if file.tornado else [],
-        base.warnings + _doubts(base, scenarios),
+        base.warnings + _doubts(base, scenarios, results, horizon),
         out,
     )
 
 
-def _doubts(base: BaseQuarter, scenarios: list[Scenario]) -> list[str]:
-    doubts = []
+def _doubts(
+    base: BaseQuarter, scenarios: list[Scenario], results: list[ScenarioResult], horizon: date
+) -> list[str]:
+    doubts = [
+        f"{own.name}: {text}" for own in results[1:] for text in item_warnings(own.items, results[0].items)
+    ]
+    if sooner := [
+        f"{item.id} ({item.outlook['end_date']})"
+        for item, forward in zip(results[0].items, results[0].forward, strict=True)
+        if (item.outlook["end_date"] or "9999") < str(horizon) <= str(forward.end_date or date.max)
+    ]:
+        doubts.append(
+            f"The inspection plan ends these before {horizon}: {listing(sooner)}. "
+            f"It goes by the last four quarters and the inspection codes, and not by {base.quarter} alone."
+        )
     if any(own.is_blend for own in scenarios) and len(base.data.feed.streams) > 1:
         doubts.append(
             "A blend gives every stream the whole crude's figures. Acid and sulphur gather in some cuts, "
             "so those may fare worse."
         )
-    for scenario in scenarios:
-        if scenario.material and (
-            measured := [
-                own.item.id
-                for own in base.subjects
-                if own.wall and own.item.has_network and (not scenario.items or own.item.id in scenario.items)
-            ]
-        ):
+    for scenario in results[1:]:
+        pairs = zip(scenario.items, results[0].items, strict=True)
+        if measured := [own.id for own, before in pairs if before.wall and not own.wall]:
             doubts.append(
                 f"{scenario.name}: with another material, "
                 f"the measurements of {listing(measured, 5)} no longer count."

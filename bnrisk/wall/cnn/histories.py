@@ -40,6 +40,12 @@ class History:
         """Metal does not grow back, so the deepest reading so far stands."""
         return np.maximum.accumulate(self.losses)
 
+    def credible(self, slack: float) -> "History":
+        """Without last readings that are thicker than an earlier one by over `slack`: they would
+        hide its rate.
+        """
+        return self.before(self.campaigns[np.flatnonzero(self.deepest - self.losses <= slack)[-1]] + 1)
+
     def before(self, campaign: int) -> "History":
         kept = sum(own < campaign for own in self.campaigns)
         return replace(

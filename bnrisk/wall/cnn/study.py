@@ -23,6 +23,7 @@ Progress = Callable[[str, int, int], None]
 FEWEST_TUBES = 10
 # As a share of the nominal wall [ours].
 GAUGE_ERROR = 0.025
+GROWTH_GAUGES = 4
 _WINDOWS = 20_000
 _PATHS_AT_THE_END = 16
 _DRAWS = 1000
@@ -151,6 +152,9 @@ class Study:
 
 def shortfall(histories: Sequence[History]) -> str | None:
     """Why these histories cannot be learnt from, if they cannot."""
+    measured = [own.losses[-1] < 0 for own in histories if own.campaigns]
+    if sum(measured) > len(measured) / 2:
+        return "most tubes were last measured thicker than the nominal, which would hide their loss"
     twice = {own.tube for own in histories if len(own.campaigns) > 1}
     if len(twice) < FEWEST_TUBES:
         return (
@@ -187,7 +191,7 @@ def study(
     else:
         found = Fit(network, Bootstrap.fitted([own for own in measured if own.tube in training], gauge))
     in_service, rng = (
-        [own for own in measured if own.status == "in_service"],
+        [own.credible(GROWTH_GAUGES * gauge) for own in measured if own.status == "in_service"],
         np.random.default_rng([seed, 3]),
     )
     growths, now = (
