@@ -114,7 +114,7 @@ def test_the_examples_story(example):
     assert result.period("2024Q4").item("L-14").states["Inspections"]["S3"] == 1
 
 
-@pytest.mark.parametrize(("name", "files"), [("crude_unit", 12), ("walls", 2)])
+@pytest.mark.parametrize(("name", "files"), [("crude_unit", 12), ("walls", 3)])
 def test_the_examples_data_come_from_their_scripts(tmp_path, name, files):
     folder = shipped("examples", name)
     subprocess.run([sys.executable, folder / "simulate.py", tmp_path], check=True)

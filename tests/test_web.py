@@ -30,7 +30,7 @@ TUBES = {"nominal": "2.77", "renewal": "1.0", "start": "2016-05-01", "inspected"
 @contextmanager
 def serving(plant, **access):
     app = create_app(plant and Site(plant, None, None), Access(**access))
-    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="off"))
+    server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="off"))
     with socket.create_server(("127.0.0.1", 0)) as listener:
         address = f"http://127.0.0.1:{listener.getsockname()[1]}"
         thread = threading.Thread(target=server.run, args=([listener],))

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from bnrisk.arrays import Floats
+from bnrisk.arrays import Floats, Ints
 from bnrisk.errors import counted, listing
 from bnrisk.exposure.steps import Steps
 from bnrisk.periods import DAY, HOUR, local_time
@@ -90,6 +90,13 @@ class Trace:
         }
 
 
+def _usual_spacing(times: Ints) -> float:
+    gaps = times[1:] - times[:-1]
+    if not gaps.size:
+        return 0
+    return float(gaps[0] if (gaps == gaps[0]).all() else np.median(gaps))
+
+
 class Record:
     """A tag's or a feed property's whole record, from which each quarter's trace is cut."""
 
@@ -116,7 +123,7 @@ class Record:
         if source == "feed":
             hold = settings.feed_hold_days * DAY
         else:
-            spacing = float(np.median(np.diff(readings.times))) if len(readings.times) > 1 else 0
+            spacing = _usual_spacing(readings.times)
             hold = max(settings.hold_hours * HOUR, settings.hold_spacings * spacing)
             # One reading held for its full time is sparse data, not a frozen sensor.
             self.frozen_after = max(settings.frozen_hours * HOUR, 2 * hold)
@@ -126,11 +133,20 @@ class Record:
                     "and each is held until the next."
                 )
         self.hold = round(hold)
-        self.steps = Steps.held(readings.times, readings.values, self.hold)
-        self._frozen = np.flatnonzero(
-            (np.diff(self.steps.edges) > self.frozen_after) & ~np.isnan(self.steps.values)
-        )
         self._traces: dict[tuple[int, int], Trace] = {}
+
+    @cached_property
+    def steps(self) -> Steps:
+        return Steps.held(self.readings.times, self.readings.values, self.hold)
+
+    @cached_property
+    def _frozen(self) -> Ints:
+        return np.flatnonzero((np.diff(self.steps.edges) > self.frozen_after) & ~np.isnan(self.steps.values))
+
+    def release(self) -> None:
+        """Free what can be worked out again from the readings, which is most of the memory."""
+        self._traces.clear()
+        vars(self).pop("steps", None)
 
     def trace(self, start: int, end: int) -> Trace:
         if (start, end) not in self._traces:

@@ -17,6 +17,7 @@ from bnrisk.risk.account import Evidence
 from bnrisk.version import __version__
 
 _TASKS_PER_BATCH = 1000
+_READINGS_PER_BATCH = 10**6
 _BATCHES_PER_WORKER = 2
 _WAIT_SECONDS = 30
 
@@ -54,11 +55,12 @@ class Prepared:
         return exposure if is_same else None
 
 
-def prepared_items(
+def prepared_batches(
     data: PlantData, quarters: Sequence[Quarter], run: Runner
-) -> Iterator[tuple[Item, Prepared]]:
+) -> Iterator[tuple[list[Item], Prepared]]:
     """In the plant's order, a batch at a time so that memory does not grow with the plant."""
-    items, size = data.plant.items, max(_TASKS_PER_BATCH // len(quarters), 1)
+    items, tags = data.plant.items, [len(own.times) for own in data.historian.readings.values()]
+    size = max(min(_TASKS_PER_BATCH // len(quarters), _READINGS_PER_BATCH // max([1, *tags])), 1)
     chunks = [items[start : start + size] for start in range(0, len(items), size)]
     sent: deque[list[tuple[tuple[str, Quarter], Task]]] = deque()
 
@@ -78,7 +80,11 @@ def prepared_items(
         prepared = Prepared(
             {key: (task, own) for (key, task), own in zip(sent.popleft(), exposures, strict=True)}
         )
-        yield from ((item, prepared) for item in chunk)
+        yield chunk, prepared
+        for item in chunk:
+            for record in data.records[item.id].values():
+                if record.source == "tag":
+                    record.release()
 
 
 @contextmanager

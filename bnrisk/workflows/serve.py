@@ -59,7 +59,7 @@ def serve(
     # An access log would record the token.
     config = uvicorn.Config(
         create_app(site, Access(token, names)),
-        log_level="warning",
+        log_config=None,
         access_log=False,
         lifespan="off",
         proxy_headers=False,

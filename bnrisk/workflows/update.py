@@ -13,7 +13,7 @@ from bnrisk.windows.results import IowResult
 from bnrisk.windows.watch import Watch
 from bnrisk.workflows.books import Books, by_period, read_books
 from bnrisk.workflows.chain import Chain, Request
-from bnrisk.workflows.exposure_stage import prepared_items, runner
+from bnrisk.workflows.exposure_stage import prepared_batches, runner
 from bnrisk.workflows.quarters import choose_quarters, left_out
 from bnrisk.workflows.reading import read_everything
 from bnrisk.workflows.recall import Recall
@@ -56,11 +56,15 @@ def update(
         assert store is not None
         stored = read_books(loaded, store)
         recall = Recall(read.data, store)
-        chain, books = Chain(recall, Request(quarters, period is None, allow_lower_coverage), store.now), {}
-        for done, (item, prepared) in enumerate(prepared_items(read.data, quarters, run_batches)):
+        chain = Chain(recall, Request(quarters, period is None, allow_lower_coverage), store.now)
+        books: Books = {}
+        for items, prepared in prepared_batches(read.data, quarters, run_batches):
             chain.prepared = prepared
-            tell("Assessing items", done, len(loaded.items))
-            books[item.id] = chain.run(item, stored.get(item.id, {}))
+            for item in items:
+                tell("Assessing items", len(books), len(loaded.items))
+                books[item.id] = chain.run(item, stored.get(item.id, {}))
+            store.add_series(chain.series)
+            chain.series.clear()
         warnings = [*map(str, read.data.missing_tags), *read.data.warnings, *recall.warnings]
         warnings += left_out(read.data.span, quarters, loaded.rules.zone) if period is None else []
         warnings += read.data.walls.not_yet_used(max([*quarters, *read.recorded]), loaded.items)
@@ -75,7 +79,6 @@ def update(
             "files": files,
             "warnings": warnings,
         }
-        store.add_series(chain.series)
         store.add_run(loaded.id, run, chain.added)
     before = by_period(loaded, books, [quarters[0] + -1])[0]
     result = PlantResult(
