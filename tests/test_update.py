@@ -344,3 +344,9 @@ def test_irregular_readings_match_an_hour_by_hour_count(tmp_path_factory, seed):
     )
     assert result.coverage == approx(len(by_hour) / 2208)
     assert result.consumed_days == approx(92 * np.mean(by_hour) if result.coverage >= 0.5 else 92)
+
+
+def test_design_values_milder_than_the_last_quarter_are_warned_of(site):
+    site.plant(item(design={"temperature": 250}))
+    site.write("process.csv", series(("2023-07-01", "2023-09-30", 330), ("2023-10-01", "2023-12-31", "Bad")))
+    assert warned(site.result(), "would have used 552 days")

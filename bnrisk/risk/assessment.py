@@ -153,6 +153,7 @@ def _by_network(
         warnings += (
             cautions.about_inspections(evidence.inspections) if "inspections" in model.spec.roles else []
         )
+        warnings += cautions.about_relief(exposure, worn, account, days)
         warnings += cautions.about_wear(model, worn, days)
         elapsed = midnight(quarter.end, rules.zone) - midnight(first_day, rules.zone)
         rate, consumed = exposure.rate_mm_y, days * worn.pace

@@ -97,6 +97,17 @@ def about_coverage(traces: Mapping[str, Trace], exposure: Exposure, worn: Wear) 
     return [f"Coverage is {percent(exposure.coverage)} ({_gaps(traces)}). Unknown time counts {treatment}."]
 
 
+def about_relief(exposure: Exposure, worn: Wear, account: "Account", days: int) -> list[str]:
+    """A dead sensor must not pass for an improvement."""
+    if len(exposure.tallies) < 2 or worn.pace >= account.last_pace - 1e-9:
+        return []
+    return [
+        "With little known of this quarter, it counts as milder than the last assessed one, "
+        f"whose pace would have used {account.last_pace * days:.0f} days. "
+        "Check that the design values are harsh enough."
+    ]
+
+
 def about_inspections(count: InspectionCount) -> list[str]:
     if isinstance(count, StatedInspections):
         return []
