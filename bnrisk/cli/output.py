@@ -39,10 +39,12 @@ def tell(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
-def print_json(document: Any) -> None:
-    from bnrisk.strict_json import dumps
+def print_json(document: Any, depth: int = 0) -> None:
+    """A large document is written a part at a time, each from `depth` levels down."""
+    from bnrisk.strict_json import pieces
 
-    print(dumps(document))
+    sys.stdout.writelines(pieces(document, depth))
+    print()
 
 
 def print_table(

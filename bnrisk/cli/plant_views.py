@@ -9,6 +9,8 @@ from bnrisk.results import ItemResult, PlantResult
 from bnrisk.risk.cautions import percent
 
 _MOST_WARNINGS = 25
+# periods, a period, its items, an item
+_DEPTH_OF_RESULTS = 4
 
 
 def _number(value: float | None, form: str) -> str:
@@ -45,7 +47,7 @@ def _change(item: ItemResult, before: ItemResult | None) -> str:
 
 def show_update(result: PlantResult, as_json: bool) -> None:
     if as_json:
-        print_json(result.to_dict())
+        print_json(result.to_dict(), _DEPTH_OF_RESULTS)
     else:
         latest = result.periods[-1]
         previous = result.periods[-2] if len(result.periods) > 1 else result.previous

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
 from bnrisk.arrays import Floats, state_index, tidy
+from bnrisk.exposure.condensing import condensed
 from bnrisk.exposure.conditions import Conditions
 from bnrisk.exposure.steps import Steps
 from bnrisk.network.model import Model
@@ -42,6 +44,12 @@ class Exposure:
         return max((own.rate_mm_y for own in self.tallies if own.rate_mm_y is not None), default=None)
 
 
+class _Way(NamedTuple):
+    basis: str
+    conditions: Conditions
+    inputs: Mapping[str, Steps]
+
+
 def expose(
     model: Model,
     inputs: Mapping[str, Steps],
@@ -57,8 +65,15 @@ def expose_all(
     model: Model, tasks: Sequence[Task], least_coverage: float, *, with_edges: bool = True
 ) -> list[Exposure]:
     """A task's result does not depend on which others it is worked out with."""
-    counted = [_ways_to_count(model, *task, least_coverage) for task in tasks]
-    flat = [own for _, ways in counted for own in ways.items()]
+    conditions = condensed([inputs for inputs, _ in tasks], _breaks(model))
+    counted = [
+        _ways_to_count(own, *task, least_coverage) for own, task in zip(conditions, tasks, strict=True)
+    ]
+    flat = [
+        _Way(basis, own, inputs)
+        for (inputs, _), (_, ways) in zip(tasks, counted, strict=True)
+        for basis, own in ways.items()
+    ]
     tallies = iter(_tallies(model, flat, with_edges) if flat else [])
     return [Exposure(coverage, [next(tallies) for _ in ways]) for coverage, ways in counted]
 
@@ -80,16 +95,11 @@ def _breaks(model: Model) -> dict[str, Floats]:
 
 
 def _ways_to_count(
-    model: Model, inputs: Mapping[str, Steps], design: Mapping[str, float], least_coverage: float
+    conditions: Conditions, inputs: Mapping[str, Steps], design: Mapping[str, float], least_coverage: float
 ) -> tuple[float, dict[str, Conditions]]:
     """The coverage, and the conditions to tally under each basis."""
-    breaks = _breaks(model)
-    for node, end in model.surface.ends.items() if model.surface else ():
-        if (inputs[node].values > end).any():
-            # The warning names the highest value, which a mean would hide.
-            breaks = {name: own for name, own in breaks.items() if name != node}
-    conditions = Conditions.condensed(inputs, breaks)
-    known, coverage = conditions.known()
+    is_whole = all(own.coverage == 1 for own in inputs.values())
+    known, coverage = (conditions, 1.0) if is_whole else conditions.known()
     if round(coverage, 9) >= least_coverage:
         return coverage, {"the known time": known}
     in_doubt = np.isnan(sum(conditions.values.values()))
@@ -107,11 +117,11 @@ def _ways_to_count(
     return coverage, ways | ({"the known time": known} if coverage else {})
 
 
-def _tallies(model: Model, ways: Sequence[tuple[str, Conditions]], with_edges: bool) -> list[Tally]:
+def _tallies(model: Model, ways: Sequence[_Way], with_edges: bool) -> list[Tally]:
     count, shape = len(ways), model.input_shape
-    owner = np.arange(count).repeat([len(own.weights) for _, own in ways])
-    weights = np.concatenate([own.weights for _, own in ways])
-    values = {node: np.concatenate([own.values[node] for _, own in ways]) for node in model.inputs}
+    owner = np.arange(count).repeat([len(own.conditions.weights) for own in ways])
+    weights = np.concatenate([own.conditions.weights for own in ways])
+    values = {node: np.concatenate([own.conditions.values[node] for own in ways]) for node in model.inputs}
     edges = {node: model.spec.nodes[node].edges or [] for node in model.inputs}
     states = {node: state_index(values[node], edges[node]) for node in model.inputs}
     strides = {node: prod(shape[axis + 1 :]) for axis, node in enumerate(model.inputs)}
@@ -133,8 +143,7 @@ def _tallies(model: Model, ways: Sequence[tuple[str, Conditions]], with_edges: b
         np.bincount(owner, weights * model.surface.rate(values)).tolist() if model.surface else [None] * count
     )
     tallies = [
-        Tally(basis, own, rate)
-        for (basis, _), own, rate in zip(ways, shares(combination), rates, strict=True)
+        Tally(way.basis, own, rate) for way, own, rate in zip(ways, shares(combination), rates, strict=True)
     ]
     for node, own in model.inputs.items():
         for sign in (1, -1) if own.margin and with_edges else ():
@@ -145,11 +154,11 @@ def _tallies(model: Model, ways: Sequence[tuple[str, Conditions]], with_edges: b
                     tallies[at].nudged[node, sign] = nudged[at]
     for node, end in model.surface.ends.items() if model.surface else ():
         for at in set(owner[tidy(values[node]) > end].tolist()):
-            own_weights, own_values = ways[at][1].weights, ways[at][1].values[node]
-            tallies[at].beyond[node] = (
-                float(own_weights[tidy(own_values) > end].sum()),
-                float(own_values.max()),
-            )
+            _, counted, inputs = ways[at]
+            # Condensed values are means, which hide the peak.
+            highest = np.nanmax(np.concatenate([counted.values[node], inputs[node].values]))
+            share = counted.weights[tidy(counted.values[node]) > end].sum()
+            tallies[at].beyond[node] = float(share), float(highest)
     return tallies
 
 

@@ -28,16 +28,21 @@ class Steps:
         """
         if not times.size:
             return cls.constant(np.nan, 0, 1)
-        gaps = np.flatnonzero(np.diff(times) > longest)
+        gaps = (times[1:] - times[:-1] > longest).nonzero()[0]
         end = times[-1] + longest
         if gaps.size:
             times, values = (
                 np.insert(times, gaps + 1, times[gaps] + longest),
                 np.insert(values, gaps + 1, np.nan),
             )
-        unknown = np.isnan(values)
-        changes = np.concatenate([[True], (values[1:] != values[:-1]) & ~(unknown[1:] & unknown[:-1])])
-        return cls(np.append(times[changes], end), values[changes])
+        changes = np.ones(len(values) + 1, dtype=bool)
+        np.not_equal(values[1:], values[:-1], out=changes[1:-1])
+        if (unknown := np.isnan(values)).any():
+            changes[1:-1] &= ~(unknown[1:] & unknown[:-1])
+        kept = changes.nonzero()[0]
+        edges = times.take(kept, mode="clip")
+        edges[-1] = end
+        return cls(edges, values.take(kept[:-1]))
 
     def between(self, start: int, end: int) -> "Steps":
         """The same quantity from `start` to `end` exactly, unknown where this one does not reach."""
@@ -45,7 +50,8 @@ class Steps:
             return self
         first = int(self.edges.searchsorted(start, "right"))
         last = int(self.edges.searchsorted(end))
-        edges = np.concatenate([[start], self.edges[first:last], [end]])
+        edges = np.empty(last - first + 2, np.int64)
+        edges[0], edges[1:-1], edges[-1] = start, self.edges[first:last], end
         values = self.values[max(first - 1, 0) : last]
         if first == 0 or last == len(self.edges):
             values = np.concatenate([[np.nan] * (first == 0), values, [np.nan] * (last == len(self.edges))])
@@ -72,11 +78,12 @@ class Steps:
             self.edges[-1] - self.edges[0]
         )
 
-    def to_bytes(self) -> bytes:
+    @cached_property
+    def content(self) -> bytes:
         """The first edge, each step's length, then the values: little-endian, 8 bytes each."""
-        lengths = self.edges.astype("<i8")
-        lengths[1:] -= self.edges[:-1]
-        return lengths.tobytes() + self.values.astype("<f8", copy=False).tobytes()
+        lengths = (self.edges[1:] - self.edges[:-1]).astype("<i8", copy=False)
+        parts = self.edges[:1].astype("<i8"), lengths, np.ascontiguousarray(self.values, "<f8")
+        return b"".join([own.data for own in parts])
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "Steps":
@@ -86,4 +93,4 @@ class Steps:
 
     @cached_property
     def sha256(self) -> str:
-        return sha256(self.to_bytes())
+        return sha256(self.content)

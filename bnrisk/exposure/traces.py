@@ -47,19 +47,14 @@ class Trace:
         """Let the previous quarter's last reading hold into this one, where the files no longer have it."""
         if not self.is_measured or (previous.get("name"), previous.get("unit")) != (self.name, self.unit):
             return self
-        last, (before, first) = Samples(**previous["samples"]), self.opening
-        start, end = int(self.steps.edges[0]), int(self.steps.edges[-1])
-        if (
-            last.last_at is None
-            or last.lapses_at is None
-            or (before is not None and before >= last.last_at)
-            or first == start
-        ):
+        last_at, (before, first) = previous["samples"]["last_at"], self.opening
+        if last_at is None or (before is not None and before >= last_at):
+            return self
+        last, start, end = Samples(**previous["samples"]), int(self.steps.edges[0]), int(self.steps.edges[-1])
+        if last.lapses_at is None or first == start:
             return self
         until = end if first is None else first
-        held = Steps.constant(
-            np.nan if last.last_value is None else last.last_value, last.last_at, last.lapses_at
-        )
+        held = Steps.constant(np.nan if last.last_value is None else last.last_value, last_at, last.lapses_at)
         steps = (
             held.between(start, until)
             if until == end
@@ -119,14 +114,14 @@ class Record:
         )
         self.suspect_up_to = quantity.suspect_up_to
         self.doubts = [doubt] if doubt else []
-        self.frozen_after = np.inf
+        self.frozen_after = np.iinfo(np.int64).max
         if source == "feed":
             hold = settings.feed_hold_days * DAY
         else:
             spacing = _usual_spacing(readings.times)
             hold = max(settings.hold_hours * HOUR, settings.hold_spacings * spacing)
             # One reading held for its full time is sparse data, not a frozen sensor.
-            self.frozen_after = max(settings.frozen_hours * HOUR, 2 * hold)
+            self.frozen_after = int(max(settings.frozen_hours * HOUR, 2 * hold))
             if spacing > _SPARSE:
                 self.doubts.append(
                     f"{name} has a reading only every {spacing / DAY:.0f} days, "
@@ -141,7 +136,9 @@ class Record:
 
     @cached_property
     def _frozen(self) -> Ints:
-        return np.flatnonzero((np.diff(self.steps.edges) > self.frozen_after) & ~np.isnan(self.steps.values))
+        edges = self.steps.edges
+        long = (edges[1:] - edges[:-1] > self.frozen_after).nonzero()[0]
+        return long[~np.isnan(self.steps.values[long])]
 
     def release(self) -> None:
         """Free what can be worked out again from the readings, which is most of the memory."""
@@ -151,7 +148,7 @@ class Record:
     def trace(self, start: int, end: int) -> Trace:
         if (start, end) not in self._traces:
             times, values = self.readings.times, self.readings.values
-            first, stop = np.searchsorted(times, [start, end]).tolist()
+            first, stop = times.searchsorted((start, end)).tolist()
             opening = int(times[first - 1]) if first else None, int(times[first]) if first < stop else None
             # The reading that is carried in from before the start counts too.
             since = start if opening[1] == start else opening[0] or start
@@ -197,6 +194,8 @@ class Record:
         ]
 
     def _bad_readings(self, start: int, end: int) -> list[str]:
+        if not self.readings.reasons.size:
+            return []
         bad = self.readings.bad_between(start, end)
         kinds = listing((f"{count:,} × {reason}" for reason, count in bad.most_common()), 5)
         return (
@@ -206,6 +205,8 @@ class Record:
         )
 
     def _frozen_runs(self, start: int, end: int) -> list[str]:
+        if not self._frozen.size:
+            return []
         edges = self.steps.edges
         runs = [(min(edges[at + 1], end) - max(edges[at], start), at) for at in self._frozen]
         length, at = max(runs, default=(0, 0))

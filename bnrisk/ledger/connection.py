@@ -80,7 +80,10 @@ class Ledger:
             ) from None
         try:
             with self._engine(write).begin() as connection:
-                yield Store(connection, self.name) if self._prepare(connection, write) else None
+                store = Store(connection, self.name) if self._prepare(connection, write) else None
+                yield store
+                if store:
+                    store.flush()
         except DBAPIError as error:
             raise refuse(
                 self.name, f"the ledger cannot be used, and was not changed: {self._cause(error)}"

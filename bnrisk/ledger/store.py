@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import UTC, datetime
 from typing import Any
 
 import orjson
 import pyarrow as pa
+import zstandard
 from sqlalchemy import Connection, func, select, text
 
 from bnrisk.errors import InputError, refuse
@@ -20,23 +21,28 @@ from bnrisk.version import __version__
 from bnrisk.wall.measurements import Measurements
 
 _ROWS_PER_INSERT = 500
-_COMPRESSORS = 4
 
 
-def _series_rows(all_steps: Sequence[Steps | Measurements]) -> list[dict[str, Any]]:
-    codec = pa.Codec("zstd", compression_level=1)
-    contents = ((own.sha256, own.to_bytes()) for own in all_steps)
+def _series_rows(all_series: Sequence[Steps | Measurements]) -> list[dict[str, Any]]:
+    compressor, contents = zstandard.ZstdCompressor(level=1), [own.content for own in all_series]
+    packed: Any
+    if contents and "multi_compress_to_buffer" in zstandard.backend_features:
+        # One call for them all leaves Python's lock to the update. Not every build has it.
+        packed = compressor.multi_compress_to_buffer(contents)  # type: ignore[arg-type]
+    else:
+        packed = [memoryview(compressor.compress(own)) for own in contents]
     return [
-        {"sha256": digest, "size": len(own), "zstd": codec.compress(own, asbytes=True)}
-        for digest, own in contents
+        {"sha256": own.sha256, "size": len(own.content), "zstd": packed[at].tobytes()}
+        for at, own in enumerate(all_series)
     ]
 
 
 class Store:
     def __init__(self, connection: Connection, name: str) -> None:
         self._connection, self.name = connection, name
-        self._codec = pa.Codec("zstd")
         self.now = datetime.now(UTC).isoformat(timespec="seconds")
+        self._packer = ThreadPoolExecutor(1)
+        self._packing: Future[list[dict[str, Any]]] | None = None
 
     def _damaged(self, part: str) -> InputError:
         return refuse(self.name, f"the ledger is damaged: {part} cannot be read. Restore it from a backup.")
@@ -99,7 +105,7 @@ class Store:
             select(series.c.size, series.c.zstd).where(series.c.sha256 == digest)
         ).first()
         try:
-            content = self._codec.decompress(row.zstd, row.size, asbytes=True) if row else b""
+            content = pa.decompress(row.zstd, row.size, "zstd", asbytes=True) if row else b""
         except (OSError, ValueError, pa.ArrowException):
             content = b""
         if sha256(content) != digest:
@@ -131,18 +137,22 @@ class Store:
             self._connection.execute(results.insert(), rows)
 
     def add_series(self, all_steps: Iterable[Steps | Measurements]) -> None:
-        """Each series is kept once, however many items and revisions use it."""
-        pending = list({steps.sha256: steps for steps in all_steps}.values())
-        for start in range(0, len(pending), _ROWS_PER_INSERT):
-            batch = pending[start : start + _ROWS_PER_INSERT]
-            kept = set(
-                self._connection.scalars(
-                    select(series.c.sha256).where(series.c.sha256.in_([own.sha256 for own in batch]))
-                )
+        """Each series is kept once, however many items and revisions use it.
+
+        They are compressed in the background, and are in the ledger after the next `flush`.
+        """
+        self.flush()
+        fresh = {steps.sha256: steps for steps in all_steps}
+        digests = list(fresh)
+        for start in range(0, len(digests), _ROWS_PER_INSERT):
+            query = select(series.c.sha256).where(
+                series.c.sha256.in_(digests[start : start + _ROWS_PER_INSERT])
             )
-            fresh = [own for own in batch if own.sha256 not in kept]
-            with ThreadPoolExecutor(_COMPRESSORS) as pool:
-                parts = pool.map(_series_rows, [fresh[at::_COMPRESSORS] for at in range(_COMPRESSORS)])
-                rows = [row for part in parts for row in part]
-            if rows:
-                self._connection.execute(series.insert(), rows)
+            for digest in self._connection.scalars(query):
+                del fresh[digest]
+        self._packing = self._packer.submit(_series_rows, list(fresh.values()))
+
+    def flush(self) -> None:
+        packing, self._packing = self._packing, None
+        if packing and (rows := packing.result()):
+            self._connection.execute(series.insert(), rows)

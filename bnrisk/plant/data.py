@@ -272,7 +272,7 @@ class PlantData:
 
     def unlisted(self, item: Item, due: Sequence[int]) -> list[int]:
         """Those of these due dates that the log does not have."""
-        listed = {own.due for own in self._inspections.get(id_key(item.id), [])}
+        listed = {own.due for own in self._inspections.get(id_key(item.id), [])} if due else set()
         return [instant for instant in due if instant not in listed]
 
     def traces(self, item: Item, quarter: Quarter) -> dict[str, Trace]:

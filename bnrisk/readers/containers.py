@@ -1,6 +1,7 @@
 """Opens a source by what it holds, whatever its name ends in, and chooses among a workbook's sheets."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
@@ -74,4 +75,8 @@ def _grids(source: Source, role: str) -> list[Grid]:
         raise refuse(
             source.name, "holds HTML or XML, not a table. Open it in Excel and save it as xlsx or CSV."
         )
-    return [read_delimited(content, summary_as("text"), source.options)]
+    with ThreadPoolExecutor(1) as pool:
+        digest = pool.submit(sha256, content)
+        grid = read_delimited(content, FileSummary(source.name, role, "", "text"), source.options)
+        grid.summary.sha256 = digest.result()
+    return [grid]

@@ -48,15 +48,17 @@ def read_delimited(content: bytes, summary: FileSummary, options: ReadOptions) -
     widths = Counter(len(row) for row in _split(_head_lines(content, summary.name), separator) if row)
     width = max(widths, key=lambda width: (widths[width], width), default=1)
     _check_width(max(widths, default=1), summary.name)
+    has_quotes = b'"' in content
     try:
-        cells = _parse(content, separator, width, summary.name)
+        cells = _parse(content, separator, width, has_quotes, summary.name)
     except pa.ArrowInvalid as error:
         raise refuse(
             summary.name, f"cannot be split into rows ({error}). Is a quotation mark left open?"
         ) from None
     pa.default_memory_pool().release_unused()
-    _check_quotes(content, cells, separator, summary.name)
-    return Grid(summary, options, cells, has_only_points=separator == "," and b'"' not in content)
+    if has_quotes:
+        _check_quotes(content, cells, separator, summary.name)
+    return Grid(summary, options, cells, has_only_points=separator == "," and not has_quotes)
 
 
 def _head_lines(content: bytes, name: str) -> list[str]:
@@ -122,7 +124,7 @@ def _check_width(width: int, name: str) -> None:
         raise refuse(name, f"has {width:,} columns; the limit is {limits.COLUMNS:,}.")
 
 
-def _parse(content: bytes, separator: str, width: int, name: str) -> list[Any]:
+def _parse(content: bytes, separator: str, width: int, has_quotes: bool, name: str) -> list[Any]:
     names = [str(index) for index in range(width)]
     # Small blocks save memory, but each costs a little for every column.
     block_size = max(2 * limits.LINE_BYTES, min(width * 2**15, 32 * limits.MB))
@@ -134,7 +136,7 @@ def _parse(content: bytes, separator: str, width: int, name: str) -> list[Any]:
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 ignore_empty_lines=False,
-                newlines_in_values=b'"' in content,
+                newlines_in_values=has_quotes,
                 invalid_row_handler=on_odd_row,
             ),
             arrow_csv.ConvertOptions(
@@ -149,7 +151,7 @@ def _parse(content: bytes, separator: str, width: int, name: str) -> list[Any]:
     try:
         # A long export repeats its tags, times and values, and takes a quarter of the memory with each
         # kept once.
-        is_long = width <= _MOST_LONG_COLUMNS and b'"' not in content
+        is_long = width <= _MOST_LONG_COLUMNS and not has_quotes
         return read(pa.dictionary(pa.int32(), pa.string()) if is_long else pa.string())
     except pa.ArrowInvalid:
         odd_rows: dict[int, str] = {}
@@ -186,7 +188,7 @@ def _put_back(columns: list[Any], odd_rows: dict[int, str], separator: str, name
 
 def _check_quotes(content: bytes, columns: list[Any], separator: str, name: str) -> None:
     """A quotation mark left open swallows the rows after it, which must not pass unnoticed."""
-    if b'"' not in content or len(columns[0]) >= len(content.splitlines()):
+    if len(columns[0]) >= len(content.splitlines()):
         return
     whole_row = rf"[\r\n](?:[^\r\n]*?\{separator}){{{min(max(len(columns) - 1, 1), 3)}}}"
     holds_date = r"[\r\n][^\r\n]*\d[-/. ]\w+[-/. ]\d"

@@ -44,8 +44,14 @@ class Grid:
     @cached_property
     def head(self) -> list[list[str]]:
         """The first rows as text, from which the layout is worked out."""
-        columns = [as_text(cells[:HEAD_ROWS]).to_pylist() for cells in self.cells]
-        return ([self.names] if self.names else []) + [list(row) for row in zip(*columns, strict=True)]
+        tops = [cells[:HEAD_ROWS] for cells in self.cells]
+        tops = [own if own.type == pa.string() else own.cast(pa.string()) for own in tops]
+        chunks = [chunk for own in tops for chunk in getattr(own, "chunks", [own])]
+        texts, count = (
+            as_text(pa.chunked_array(chunks, pa.string()).combine_chunks()).to_pylist(),
+            len(tops[0]) if tops else 0,
+        )
+        return ([self.names] if self.names else []) + [texts[row::count] for row in range(count)]
 
     def column(self, index: int, first_row: int, header: str = "", unit: str | None = None) -> "Column":
         skip = first_row - bool(self.names)

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -19,7 +20,7 @@ from bnrisk.readers.historian_layout import HeaderOnly, Layout, Values, find_lay
 from bnrisk.readers.margins import note_skipped, unit_set_for, warn_if_cut_short
 from bnrisk.readers.names import field_named, id_key, match_ids, split_unit
 from bnrisk.readers.number_text import looks_numeric
-from bnrisk.readers.numbers import Numbers, in_unit, parse_numbers, stated_unit
+from bnrisk.readers.numbers import Numbers, in_unit, parse_each, parse_numbers, stated_unit
 from bnrisk.readers.quality import marked_bad
 from bnrisk.readers.readings import Quantity, Readings, merge, screen
 from bnrisk.readers.source import FileSummary, Source
@@ -215,13 +216,17 @@ class _Sheet:
             for rank, name in enumerate(own.names):
                 for key in keys[name]:
                     matches[key].append((rank, own, name))
-        for key, found in matches.items():
-            best = min(rank for rank, _, _ in found)
-            for own, name in [(own, name) for rank, own, name in found if rank == best]:
-                times, numbers = self.times[own.time], parse_numbers(own.column)
-                rows = None if times.known.all() else np.flatnonzero(times.known)
-                for channel in wanted[key]:
-                    yield channel, *self._readings(channel, own, name, numbers, rows)
+        chosen = [
+            (key, own, name)
+            for key, found in matches.items()
+            for rank, own, name in found
+            if rank == min(rank for rank, _, _ in found)
+        ]
+        dated = [None if times.known.all() else np.flatnonzero(times.known) for times in self.times]
+        parsed = parse_each([own.column for _, own, _ in chosen])
+        for (key, own, name), numbers in zip(chosen, parsed, strict=True):
+            for channel in wanted[key]:
+                yield channel, *self._readings(channel, own, name, numbers, dated[own.time])
 
     def _read_long(
         self, tags: Column, wanted: dict[str, list[Channel]]
@@ -275,13 +280,18 @@ class _Sheet:
             # A description such as "Outlet temperature, °F" speaks for its own column.
             if (remark := split_unit(text, is_tag=True)[1]) and re.search("°|deg", remark, re.IGNORECASE):
                 return remark
-        titles = " ".join(cell for row in column.grid.head[: column.first_row] for cell in row[:8] if cell)
-        if target == "°C" and re.search(r"(?i)(°|deg\.? ?)F\b|fahrenheit", titles):
+        if target == "°C" and self._mentions_fahrenheit:
             self.summary.warn(
                 f"°F is mentioned above the data, but {channel.tag} has no unit and is read as °C. "
                 "See `units`."
             )
         return None
+
+    @cached_property
+    def _mentions_fahrenheit(self) -> bool:
+        top = self.layout.grid.head[: self.layout.values[0].column.first_row]
+        titles = " ".join(cell for row in top for cell in row[:8] if cell)
+        return bool(re.search(r"(?i)(°|deg\.? ?)F\b|fahrenheit", titles))
 
     def _readings(
         self,

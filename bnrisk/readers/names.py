@@ -29,6 +29,7 @@ def name_key(text: str) -> str:
     return re.sub(r"[\W_]", "", without_accents(text).casefold())
 
 
+@lru_cache(maxsize=65536)
 def id_key(text: str) -> str:
     """A key for ids and tags. Punctuation counts, because E-1.1 is not E-11."""
     plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
@@ -62,6 +63,7 @@ def match_ids(found: Iterable[str], wanted: Iterable[str]) -> dict[str, str]:
     return {name: meant[key] for name, key in keys.items() if key in meant}
 
 
+@lru_cache(maxsize=65536)
 def split_unit(header: str, *, is_tag: bool = False) -> tuple[str, str | None]:
     """The name in a header, and the unit or bracketed remark that follows it.
 

@@ -1,5 +1,6 @@
 """A column of numbers, in the unit that the caller wants."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,7 @@ from bnrisk.arrays import Floats, Ints
 from bnrisk.errors import refuse
 from bnrisk.readers.grid import Column, Grid, as_text, distinct_texts, encoded
 from bnrisk.readers.number_text import TypedNumber, looks_numeric, parse_number
+from bnrisk.threads import in_parallel
 from bnrisk.units import UnitError, convert, is_unit
 
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
@@ -89,18 +91,28 @@ def in_unit(
 
 def parse_numbers(column: Column) -> Numbers:
     """Read the column as it stands, with no conversion."""
+    return _plain_numbers(column) or _parse_mixed(column)
+
+
+def parse_each(columns: Sequence[Column]) -> Iterator[Numbers]:
+    """As `parse_numbers`, with the plain columns shared out among the cores."""
+    for column, numbers in zip(columns, in_parallel(_plain_numbers, columns), strict=True):
+        yield numbers or _parse_mixed(column)
+
+
+def _plain_numbers(column: Column) -> Numbers | None:
+    """None if some cell needs judging."""
     cells, grid = column.cells, column.grid
     if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
         # Through text, a 32-bit 0.3 stays 0.3 and does not cross an edge as 0.30000001.
         exact = cells.cast(pa.string()) if cells.type == pa.float32() else cells
         return _without_infinities(column, _floats(exact))
-    if grid.options.decimal != "," and grid.has_only_points:
-        try:
-            return _without_infinities(column, _floats(cells))
-        except pa.ArrowInvalid:
-            if len(cells) and (numbers := _with_status_texts(column)):
-                return numbers
-    return _parse_mixed(column)
+    if grid.options.decimal == "," or not grid.has_only_points:
+        return None
+    try:
+        return _without_infinities(column, _floats(cells))
+    except pa.ArrowInvalid:
+        return _with_status_texts(column) if len(cells) else None
 
 
 def _with_status_texts(column: Column) -> Numbers | None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,11 +38,11 @@ class Quantity:
     def other_unit(self, values: Floats) -> str | None:
         """A sentence of doubt, if the values are unusual as read but would be usual in another unit."""
         known = values[:: max(1, len(values) // 500)]
-        known = known[np.isfinite(known)]
+        known = np.sort(known[np.isfinite(known)])
         if self.usual is None or self.unit is None or not known.size:
             return None
         low, high = self.usual
-        typical = float(np.median(known))
+        typical = float(known[(len(known) - 1) // 2] / 2 + known[len(known) // 2] / 2)
         if low <= typical <= high:
             return None
         # A dead sensor's huge number fits no unit at all, and is reported as a bad reading instead.
@@ -64,12 +65,15 @@ class Readings:
     # Each file with the first and last instant that it gave.
     files: list[tuple[FileSummary, int, int]] = field(default_factory=list)
 
+    @cached_property
+    def _bad_times(self) -> Ints:
+        return self.times[np.isnan(self.values)]
+
     def bad_between(self, start: int, end: int) -> Counter[str]:
         """How many bad readings there are for each reason."""
         if not self.reasons.size:
             return Counter()
-        times = self.times[np.isnan(self.values)]
-        reasons = self.reasons[np.searchsorted(times, start) : np.searchsorted(times, end)]
+        reasons = self.reasons[slice(*self._bad_times.searchsorted((start, end)))]
         first = next((reason for reason in reasons if not isinstance(reason, str)), 0)
         return Counter(
             reason if isinstance(reason, str) else f"impossible value, such as {first:.7g}"
@@ -87,13 +91,13 @@ def screen(
     impossible = quantity.impossible(values)
     reasons: Any = np.empty(0, dtype=object)
     if bad or impossible.any():
-        reasons = np.full(len(values), None, dtype=object)
-        reasons[impossible] = values[impossible]
-        reasons[list(bad)] = list(bad.values())
-        is_bad = impossible
-        is_bad[list(bad)] = True
-        keep = is_bad | ~np.isnan(values)
-        times, values, reasons = times[keep], np.where(is_bad, np.nan, values)[keep], reasons[is_bad]
+        why: dict[int, Any] = {at: values[at] for at in np.flatnonzero(impossible).tolist()} | bad
+        positions = sorted(why)
+        reasons = np.array([why[at] for at in positions], dtype=object)
+        keep, values = ~np.isnan(values), values.copy()
+        keep[positions], values[positions] = True, np.nan
+        if not keep.all():
+            times, values = times[keep], values[keep]
     elif (blank := np.isnan(values)).any():
         times, values = times[~blank], values[~blank]
     return Readings(

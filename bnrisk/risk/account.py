@@ -70,23 +70,29 @@ class Account:
 
     def after(self, quarter: Quarter, result: ItemResult) -> "Account":
         pace = (result.consumed_days or 0) / result.days
-        history: dict[str, Any] = {
-            "rates_mm_y": (*self.rates_mm_y, result.table_rate_mm_y),
-            "paces": (*self.paces, pace),
-        }
-        history |= {"last_pace": pace} if result.assessed else {}
+        rates, paces = (*self.rates_mm_y, result.table_rate_mm_y), (*self.paces, pace)
+        last_pace = pace if result.assessed else self.last_pace
         if quarter.end <= self.opens or result.remaining_days is None:
-            return replace(self, **history)
-        return replace(
-            self,
-            **history,
+            return replace(self, last_pace=last_pace, rates_mm_y=rates, paces=paces)
+        return Account(
+            opens=self.opens,
             remaining_days=result.remaining_days,
+            last_pace=last_pace,
             blind_days=0 if result.assessed else self.blind_days + result.days,
             assessed_days=self.assessed_days + result.days * result.assessed,
             table_loss_mm=self.table_loss_mm + (result.table_loss_mm or 0),
             counted_days=self.counted_days + result.days,
+            rates_mm_y=rates,
+            paces=paces,
         )
 
     def to_dict(self) -> dict[str, Any]:
-        totals = {key: round(value, 6) for key, value in vars(self).items() if isinstance(value, int | float)}
-        return {"opens": str(self.opens)} | totals
+        return {
+            "opens": self.opens.isoformat(),
+            "remaining_days": round(self.remaining_days, 6),
+            "last_pace": round(self.last_pace, 6),
+            "blind_days": self.blind_days,
+            "assessed_days": self.assessed_days,
+            "table_loss_mm": round(self.table_loss_mm, 6),
+            "counted_days": self.counted_days,
+        }

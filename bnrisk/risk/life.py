@@ -4,19 +4,21 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnrisk.arrays import Floats
+from bnrisk.arrays import Floats, Ints
 from bnrisk.exposure.shares import Exposure, Tally, histograms
 from bnrisk.network.model import Model
-from bnrisk.network.schema import Role
+from bnrisk.network.schema import Node, Role
 
 _CAUSES_KEPT = 6
+# Shares closer than one part in this keep their order, whatever the last digits.
+_DISTINCT_SHARES = 1e12
 
 
-@dataclass(frozen=True)
-class Cause:
+class Cause(NamedTuple):
     """A combination of input states, with its share of the time and of the life used."""
 
     states: dict[str, str]
@@ -34,8 +36,7 @@ class Edge:
     pace: float
 
 
-@dataclass(frozen=True)
-class Wear:
+class Wear(NamedTuple):
     """`pace` is days of life used per day."""
 
     pace: float
@@ -46,24 +47,64 @@ class Wear:
     tally: Tally
 
 
-@dataclass(frozen=True)
 class _Layout:
-    """For each combination of input states: their names, and per input a row with a 1 at its state."""
+    """A model's combinations of input states: their names, and by input the index of its state."""
 
-    combinations: list[tuple[str, ...]]
-    inputs: dict[str, Floats]
+    def __init__(self, model: Model) -> None:
+        nodes = model.spec.nodes
+        self.combinations = [
+            dict(zip(model.inputs, own, strict=True))
+            for own in product(*(nodes[name].states for name in model.inputs))
+        ]
+        indices = np.indices(model.input_shape).reshape(len(model.inputs), -1)
+        self.input_states = dict(zip(model.inputs, indices, strict=True))
 
 
-@lru_cache(maxsize=256)
-def _layout(model: Model) -> _Layout:
-    indices = np.indices(model.input_shape).reshape(len(model.inputs), -1)
-    return _Layout(
-        list(product(*(model.spec.nodes[name].states for name in model.inputs))),
-        {
-            name: np.eye(size)[own]
-            for name, size, own in zip(model.inputs, model.input_shape, indices, strict=True)
-        },
-    )
+_layout = lru_cache(maxsize=256)(_Layout)
+
+
+class _Answers:
+    """The network's answers with some nodes fixed, by combination of input states and the `factor`'s."""
+
+    def __init__(self, model: Model, fixed: tuple[tuple[str, int], ...], factor: str | None) -> None:
+        self.model, self.layout, nodes = model, _layout(model), model.spec.nodes
+        if model.factor_node and not factor:
+            fixed += ((model.factor_node, (nodes[model.factor_node].read_at or []).index(1)),)
+        shape = len(self.layout.combinations), len(nodes[factor].states) if factor else 1
+        known: dict[str, Any] = dict(fixed) | {
+            name: own[:, None] for name, own in self.layout.input_states.items()
+        }
+        known |= {factor: np.arange(shape[1])} if factor else {}
+        given = [*model.inputs, *([factor] if factor else [])]
+        tables = {
+            name: np.broadcast_to(np.eye(len(node.states))[known[name]], (*shape, len(node.states)))
+            if name in known
+            else model.conditional(name, given, fixed).reshape(*shape, -1)
+            for name, node in nodes.items()
+        }
+        # Fixed nodes have their states ready. The rest lie side by side in one table.
+        self.certain = {
+            name: dict(zip(node.states, tables[name][0, 0].tolist(), strict=True))
+            if name in dict(fixed)
+            else {}
+            for name, node in nodes.items()
+        }
+        self.uncertain = [(name, node.states) for name, node in nodes.items() if not self.certain[name]]
+        self.states = np.concatenate([tables[name] for name, _ in self.uncertain], axis=2).reshape(
+            shape[0], -1
+        )
+        self.pace, self.risk_index = (
+            tables[name] @ _weights(nodes[name])
+            for name in (model.spec.roles["consumed_life"], model.spec.roles["risk_index"])
+        )
+
+
+def _weights(node: Node) -> list[float]:
+    assert node.weights is not None
+    return [node.weights.values[state] for state in node.states]
+
+
+_answers = lru_cache(maxsize=512)(_Answers)
 
 
 class _Response:
@@ -72,57 +113,46 @@ class _Response:
     def __init__(
         self, model: Model, fixed: tuple[tuple[str, int], ...], factors: Floats | None = None
     ) -> None:
-        self.model = model
-        nodes, spec, factor = model.spec.nodes, model.spec, model.factor_node
-        if factor and factors is None:
-            fixed += ((factor, (nodes[factor].read_at or []).index(1)),)
-        self.fixed = {name: np.eye(len(nodes[name].states))[index] for name, index in fixed}
-        mixed = {factor: factors} if factor and factors is not None else {}
-        self.fixed |= mixed
-        self._fixed_lists = {name: own.tolist() for name, own in self.fixed.items()}
-        self.tables = {}
-        for name in nodes.keys() - self.fixed.keys() - model.inputs.keys():
-            table = model.conditional(name, [*mixed, *model.inputs], fixed)
-            self.tables[name] = (
-                table if factors is None else factors @ table.reshape(len(factors), -1)
-            ).reshape(-1, len(nodes[name].states))
+        self.model, self.factors = model, factors
+        self.answers = answers = _answers(model, fixed, None if factors is None else model.factor_node)
         self.pace, self.risk_index = (
-            self._weighted(spec.roles[role]) for role in ("consumed_life", "risk_index")
+            own.ravel() if factors is None else own @ factors for own in (answers.pace, answers.risk_index)
         )
 
-    def _weighted(self, name: str) -> Floats:
-        node = self.model.spec.nodes[name]
-        assert node.weights is not None
-        return np.asarray(self.tables[name] @ [node.weights.values[state] for state in node.states])
+    def wear(self, tally: Tally, edge_change: float) -> Wear:
+        seen = (tally.shares != 0).nonzero()[0]
+        shares, pace = tally.shares.take(seen), float(tally.shares.dot(self.pace))
+        return Wear(
+            pace,
+            float(tally.shares.dot(self.risk_index)),
+            self._states(seen, shares),
+            self._causes(seen, shares, pace),
+            self._edges(tally, pace, edge_change),
+            tally,
+        )
 
-    def states(self, shares: Floats) -> dict[str, dict[str, float]]:
-        layout, seen = _layout(self.model), shares.nonzero()[0]
-        weights = shares[seen]
-        found = self._fixed_lists | {
-            name: (weights @ own[seen]).tolist() for name, own in (layout.inputs | self.tables).items()
+    def _states(self, seen: Ints, shares: Floats) -> dict[str, dict[str, float]]:
+        row = shares.dot(self.answers.states.take(seen, axis=0))
+        row = row if self.factors is None else self.factors.dot(row.reshape(len(self.factors), -1))
+        # Each node takes as many as it has states.
+        found = iter(row.tolist())
+        return self.answers.certain | {
+            name: dict(zip(states, found))  # noqa: B905
+            for name, states in self.answers.uncertain
         }
-        return {
-            name: dict(zip(node.states, found[name], strict=True))
-            for name, node in self.model.spec.nodes.items()
-        }
 
-    def causes(self, shares: Floats) -> list[Cause]:
-        used = shares * self.pace
-        seen = used.nonzero()[0]
-        worst = seen[(-used[seen].round(12)).argsort(kind="stable")[:_CAUSES_KEPT]]
-        names, total = _layout(self.model).combinations, float(used.sum())
-        return [
-            Cause(dict(zip(self.model.inputs, names[at], strict=True)), time, life / total)
-            for at, time, life in zip(
-                worst.tolist(), shares[worst].tolist(), used[worst].tolist(), strict=True
-            )
-        ]
+    def _causes(self, seen: Ints, shares: Floats, pace: float) -> list[Cause]:
+        used, names = shares * self.pace.take(seen), self.answers.layout.combinations
+        worst = np.rint(used * -_DISTINCT_SHARES).argsort(kind="stable")[:_CAUSES_KEPT].tolist()
+        combinations, times, lives = seen.tolist(), shares.tolist(), used.tolist()
+        return [Cause(names[combinations[at]], times[at], lives[at] / pace) for at in worst if lives[at]]
 
-    def edges(self, tally: Tally, least_change: float) -> list[Edge]:
+    def _edges(self, tally: Tally, pace: float, least_change: float) -> list[Edge]:
         """The greatest rise and the greatest fall in pace that one input's margin would bring."""
-        pace = tally.shares @ self.pace
-        paces = {key: float(shares @ self.pace) for key, shares in tally.nudged.items()}
-        extremes = dict.fromkeys(pick(paces, key=paces.__getitem__) for pick in (max, min) if paces)
+        paces = {key: float(shares.dot(self.pace)) for key, shares in tally.nudged.items()}
+        if not paces or max(max(paces.values()) - pace, pace - min(paces.values())) <= least_change * pace:
+            return []
+        extremes = dict.fromkeys(pick(paces, key=paces.__getitem__) for pick in (max, min))
         found = []
         for node, sign in extremes:
             if abs(paces[node, sign] - pace) > least_change * pace:
@@ -166,32 +196,25 @@ class Wearing:
                 else _Response(self.model, fixed, self.factors)
             )
         response = self._responses[fixed]
+        if len(exposure.tallies) == 1:
+            return response, exposure.tallies[0]
 
         def harshness(tally: Tally) -> tuple[float, ...]:
             return *(
                 round(float(tally.shares @ own), 9) for own in (response.pace, response.risk_index)
             ), tally.rate_mm_y or 0
 
-        return response, max(exposure.tallies, key=harshness) if len(
-            exposure.tallies
-        ) > 1 else exposure.tallies[0]
+        return response, max(exposure.tallies, key=harshness)
 
     def pace_and_index(
         self, exposure: Exposure, life_left_percent: float, inspections_percent: float
     ) -> tuple[float, float]:
         response, tally = self._harshest(exposure, life_left_percent, inspections_percent)
-        return float(tally.shares @ response.pace), float(tally.shares @ response.risk_index)
+        return float(tally.shares.dot(response.pace)), float(tally.shares.dot(response.risk_index))
 
     def wear(
         self, exposure: Exposure, life_left_percent: float, inspections_percent: float, edge_change: float
     ) -> Wear:
         """The harshest of the exposure's tallies decides."""
         response, tally = self._harshest(exposure, life_left_percent, inspections_percent)
-        return Wear(
-            pace=float(tally.shares @ response.pace),
-            risk_index=float(tally.shares @ response.risk_index),
-            states=response.states(tally.shares),
-            causes=response.causes(tally.shares),
-            edges=response.edges(tally, edge_change),
-            tally=tally,
-        )
+        return response.wear(tally, edge_change)

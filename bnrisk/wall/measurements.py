@@ -74,7 +74,7 @@ class Measurements:
         return whole if len(whole) > len(self) else self
 
     @cached_property
-    def _content(self) -> bytes:
+    def content(self) -> bytes:
         def rows(readings: list[WallReading]) -> bytes:
             # Sorted, so that the order of a file's rows revises nothing.
             encoded = (orjson.dumps(_kept(own), option=orjson.OPT_SERIALIZE_NUMPY) for own in readings)
@@ -83,12 +83,9 @@ class Measurements:
         floors = json.dumps(plain(sorted(self.floors, key=lambda own: own.day))).encode()
         return b'{"thickness":%b,"tubes":%b,"floors":%b}' % (rows(self.thickness), rows(self.tubes), floors)
 
-    def to_bytes(self) -> bytes:
-        return self._content
-
     @cached_property
     def sha256(self) -> str:
-        return sha256(self._content)
+        return sha256(self.content)
 
     @classmethod
     def from_bytes(cls, content: bytes, item: str, files: dict[str, str]) -> "Measurements":

@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from bnrisk.files import content_hash
+from bnrisk.files import content_hash, sha256
 from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult
 from bnrisk.risk.account import Account, Evidence
+from bnrisk.strict_json import encoded
 from bnrisk.version import __version__
 from bnrisk.wall.measurements import Measurements
 
@@ -53,26 +54,26 @@ def provenance(own_setup: Mapping[str, Any], evidence: Evidence | None) -> dict[
     if evidence is not None:
         record["inputs"] = {name: trace.record for name, trace in evidence.traces.items()}
         record["inspections"] = vars(evidence.inspections) | {"files": evidence.inspection_files}
-    return {
-        "inputs_sha256": content_hash(
-            [
-                _substance(record, part)
-                for part in ("inputs", "inspections", "measurements", "item", "account")
-            ]
-        )
-    } | record
+    parts = [
+        _substance(record, part) for part in ("inputs", "inspections", "measurements", "item", "account")
+    ]
+    return {"inputs_sha256": sha256(encoded(parts, sort_keys=True))} | record
 
 
 def _substance(record: Mapping[str, Any], part: str) -> Any:
     """A part without its files' names and hashes: an export that grew holds the same old quarter."""
     if part == "inputs":
-        return {
-            name: {key: own[key] for key in own if key not in ("files", "samples")}
-            for name, own in record[part].items()
-        }
+        return {name: _without(own, "files", "samples") for name, own in record[part].items()}
     if part in ("inspections", "measurements"):
-        return {key: value for key, value in record[part].items() if key != "files"}
+        return _without(record[part], "files")
     return list(record[part].values()) if part == "tables" else record[part]
+
+
+def _without(part: dict[str, Any], *keys: str) -> dict[str, Any]:
+    rest = part.copy()
+    for key in keys:
+        rest.pop(key, None)
+    return rest
 
 
 def reason_to_revise(old: ItemResult, new: ItemResult) -> str | None:

@@ -152,14 +152,13 @@ class Recall:
         """The files' evidence, with what the last quarter left standing even if its exports are gone."""
         if previous is None or previous.status == "skipped":
             return self.data.evidence(item, quarter)
-        unlisted = self.data.unlisted(item, _stored_inspections(previous)[0].open)
+        unlisted = self.data.unlisted(item, previous.provenance["inspections"]["open"])
         if unlisted and not quietly:
             self.note(quarter, "overdue", item.id)
         fresh = self.data.evidence(item, quarter, unlisted)
         records = previous.provenance["inputs"]
-        return replace(
-            fresh, traces={name: trace.after(records.get(name, {})) for name, trace in fresh.traces.items()}
-        )
+        traces = {name: trace.after(records.get(name, {})) for name, trace in fresh.traces.items()}
+        return Evidence(traces, fresh.inspections, fresh.inspection_files)
 
     def _stored_trace(
         self, item: Item, name: str, record: Mapping[str, Any], start: int, end: int

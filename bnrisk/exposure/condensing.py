@@ -1,0 +1,92 @@
+"""Shrinks many items' inputs to the few stretches of time that tell on the result.
+
+Between two edges of the other inputs, the busiest input's values between two of its breaks become their
+mean. That is exact for anything that is linear in the input between its breaks.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from bnrisk.arrays import Floats, Ints
+from bnrisk.exposure.conditions import Conditions, all_edges
+from bnrisk.exposure.steps import Steps
+
+# Condensing pays only where one input changes this many times as often as the rest.
+_LEAST_GAIN = 8
+# What `tidy` rounds away: a value this far past a break still lies on it.
+_NOISE = 5e-10
+
+
+def condensed(tasks: Sequence[Mapping[str, Steps]], breaks: Mapping[str, Floats]) -> list[Conditions]:
+    """An input with no `breaks` is left as it is."""
+    found: dict[int, Conditions] = {}
+    by_busiest: dict[str, list[int]] = defaultdict(list)
+    for at, inputs in enumerate(tasks):
+        *others, (most, node) = sorted([(len(own.edges), name) for name, own in inputs.items()])
+        if node in breaks and (others[-1][0] if others else 2) * _LEAST_GAIN <= most:
+            by_busiest[node].append(at)
+        else:
+            found[at] = Conditions.aligned(inputs)
+    for node, chosen in by_busiest.items():
+        found.update(zip(chosen, _together([tasks[at] for at in chosen], node, breaks[node]), strict=True))
+    return [found[at] for at in range(len(tasks))]
+
+
+@lru_cache(maxsize=64)
+def _stretches(start: int, inputs: tuple[tuple[str, Steps], ...]) -> tuple[Ints, dict[str, Floats]]:
+    """Each instant at which one changes, and their values from then. Items on one feed share these."""
+    starts = all_edges([own for _, own in inputs])[:-1] if inputs else np.array([start])
+    return starts, {node: own.at(starts) for node, own in inputs}
+
+
+def _together(tasks: Sequence[Mapping[str, Steps]], node: str, breaks: Floats) -> list[Conditions]:
+    """The tasks are laid end to end in time, so that a few calls serve them all."""
+    busiest = [inputs[node] for inputs in tasks]
+    windows = [(int(own.edges[0]), int(own.edges[-1])) for own in busiest]
+    stretches = [
+        _stretches(window[0], tuple(own for own in inputs.items() if own[0] != node))
+        for window, inputs in zip(windows, tasks, strict=True)
+    ]
+    opens, closes = np.array(windows).T
+    shifts, counts = np.cumsum(closes - opens) - closes, [len(starts) for starts, _ in stretches]
+    starts = np.concatenate([starts for starts, _ in stretches]) + shifts.repeat(counts)
+    edges = shifts.repeat([len(own.values) for own in busiest])
+    edges += np.concatenate([own.edges[:-1] for own in busiest])
+    values = np.concatenate([own.values for own in busiest], dtype=np.float64)
+    stretch, time, means = _binned(edges, values, closes[-1] + shifts[-1], starts, breaks)
+    owner = np.arange(len(tasks)).repeat(counts)[stretch]
+    weights = time / (closes - opens)[owner]
+    columns = {
+        name: means if name == node else np.concatenate([held[name] for _, held in stretches])[stretch]
+        for name in tasks[0]
+    }
+    return [
+        Conditions(weights[first:stop], {name: own[first:stop] for name, own in columns.items()})
+        for first, stop in pairwise(owner.searchsorted(np.arange(len(tasks) + 1)).tolist())
+    ]
+
+
+def _binned(
+    edges: Ints, values: Floats, end: int, starts: Ints, breaks: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """For each bin that a stretch has values in: the stretch, the time, and the mean value."""
+    after = edges.searchsorted(starts, "right")
+    # A step that spans the start of a stretch is split there.
+    splits = edges[after - 1] != starts
+    edges = np.insert(edges, after[splits], starts[splits])
+    values = np.insert(values, after[splits], values[after[splits] - 1])
+    lengths = np.empty(len(edges))
+    np.subtract(edges[1:], edges[:-1], out=lengths[:-1])
+    lengths[-1] = end - edges[-1]
+    # NaN sorts after every break, and so has a bin of its own.
+    bins, keys = len(breaks) + 1, (breaks + _NOISE).searchsorted(values)
+    keys += np.arange(0, bins * len(starts), bins).repeat(
+        np.diff(after - 1 + splits.cumsum(), append=len(edges))
+    )
+    time, area = np.bincount(keys, lengths), np.bincount(keys, np.multiply(lengths, values, out=values))
+    seen = (time != 0).nonzero()[0]
+    return seen // bins, time[seen], area[seen] / time[seen]
