@@ -13,7 +13,8 @@ import numpy as np
 import bnrisk
 from bnrisk.periods import Quarter
 from bnrisk.readers.surveys import WallReading
-from bnrisk.risk.wall_state import CalibratedWall
+from bnrisk.risk.calibrated_walls import WallCase
+from bnrisk.risk.wall_state import wall_states
 from bnrisk.settings import Settings, shipped_defaults
 from bnrisk.wall.codes import Codes, shipped_codes
 from bnrisk.wall.measurements import Measurements
@@ -74,11 +75,8 @@ def one_plant(case: Case, surface, rng: np.random.Generator) -> tuple[float, flo
         WallReading("", "", (FIRST + at).start, float(mm), "") for at, mm in zip(SURVEYS, read, strict=True)
     ]
     measured = measured_wall(Measurements(readings), WallSpec(Assumed(required=5), 0.13, 0.05), CODES)
-    found = (
-        CalibratedWall(measured, FIRST + (QUARTERS - 1), table.tolist(), None, {}, SETTINGS)
-        .state(0.03)
-        .document["thickness_mm"]
-    )
+    case = WallCase(measured, FIRST + (QUARTERS - 1), table.tolist(), None, {}, target_pof=0.03)
+    found = wall_states([case], SETTINGS)[0].document["thickness_mm"]
     api510 = read[2] - 4 * max((read[0] - read[2]) / 8, (read[1] - read[2]) / 4, 0)
     return (
         abs(found["p50"] - wall[-1]),

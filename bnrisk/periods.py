@@ -33,11 +33,16 @@ def years_between(first: date, last: date) -> float:
     return (last - first).days / DAYS_PER_YEAR
 
 
+def years_of(day: date) -> float:
+    """On a scale that is good only for differences."""
+    return day.toordinal() / DAYS_PER_YEAR
+
+
 def years_after(day: date, years: float | None) -> date | None:
     """Rounded down to a whole day. None for a time that is unknown, past, or beyond the calendar."""
     if years is None or not 0 <= years < date.max.year - day.year - 1:
         return None
-    return day + timedelta(days=int(round(years * DAYS_PER_YEAR, 6)))
+    return date.fromordinal(day.toordinal() + int(years * DAYS_PER_YEAR + 5e-7))
 
 
 @dataclass(frozen=True, order=True)

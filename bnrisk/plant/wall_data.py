@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from statistics import median
 
 from bnrisk.errors import closest, listing
@@ -97,15 +96,14 @@ class WallData:
         for own in survey.readings:
             if (item := owners.get(own.item)) and survey.measure == "loss":
                 nominal = own.nominal or item.wall.assumed.nominal
-                own = replace(
-                    own,
+                own = own._replace(
                     value=(nominal or 0)
                     - loss_of(own, survey, nominal, self.plant.problems, needs_nominal=True),
                 )
             found[own.item].append(own)
         for name, item in owners.items():
             getattr(self._credit(item, survey.files), role).extend(
-                replace(own, item=item.id) if own.item != item.id else own for own in found[name]
+                own._replace(item=item.id) if own.item != item.id else own for own in found[name]
             )
 
     def _add_floors(self, source: Source, role: str) -> None:

@@ -89,7 +89,7 @@ class Column:
 
     def texts(self) -> list[str]:
         distinct, codes = self.distinct
-        return [distinct[code] for code in codes]
+        return [distinct[code] for code in codes.tolist()]
 
     @cached_property
     def distinct(self) -> tuple[list[str], Ints]:

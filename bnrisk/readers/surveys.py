@@ -3,10 +3,10 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import accumulate
-from typing import Literal
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -38,8 +38,7 @@ Event = Literal["", "replaced", "nominal", "plugged"]
 _EVENTS: tuple[Event, ...] = ("replaced", "nominal", "plugged")
 
 
-@dataclass(frozen=True)
-class WallReading:
+class WallReading(NamedTuple):
     """Lengths are in the survey's unit. `value` is NaN on a row that only records an event or a miss."""
 
     item: str
@@ -87,10 +86,10 @@ def read_survey(sources: Sequence[Source], unit: str | None = None, bare: Measur
     problems.raise_any()
     # Ids that differ only in case or spacing are one, under the first spelling.
     spellings: dict[str, str] = {}
-    for at, own in enumerate(survey.readings):
-        item, cml = (spellings.setdefault(id_key(name), name) for name in (own.item, own.cml))
-        if (item, cml) != (own.item, own.cml):
-            survey.readings[at] = replace(own, item=item, cml=cml)
+    typed = dict.fromkeys(name for own in survey.readings for name in (own.item, own.cml))
+    meant = {name: spellings.setdefault(id_key(name), name) for name in typed}
+    if len(spellings) < len(meant):
+        survey.readings = [own._replace(item=meant[own.item], cml=meant[own.cml]) for own in survey.readings]
     return survey
 
 
@@ -278,7 +277,7 @@ class _Sheet:
         texts = {name: table.texts(name) for name in self.fields}
         item, cml, stratum, day = default_item, "", "", None
         for row in np.flatnonzero(self.is_data).tolist():
-            event = self._event(events[row], row)
+            event = self._event(events[row], row) if events[row] else ""
             # Merged cells are stored in their first row only. An event that names only the item is for
             # all of it.
             is_for_all = (
@@ -294,11 +293,11 @@ class _Sheet:
                     continue
             for name in self.fields:
                 position = name.removeprefix(AT_POSITION) if name.startswith(AT_POSITION) else positions[row]
-                is_plugged = name_key(texts[name][row]) in words("plugged")
+                is_plugged = math.isnan(values[name][row]) and name_key(texts[name][row]) in words("plugged")
                 if texts[name][row] or event or len(self.fields) == 1:
                     yield WallReading(
                         item,
-                        " at ".join(filter(None, (cml, position))),
+                        f"{cml} at {position}" if cml and position else cml or position,
                         header_days.get(name, day),
                         values[name][row],
                         table.columns[name].place(row),
@@ -306,7 +305,7 @@ class _Sheet:
                         _known(nominals[row]),
                         _known(required[row]),
                         days["in_service"][row] if "in_service" in days else None,
-                        self._piping_class(classes[row], row),
+                        classes[row] and self._piping_class(classes[row], row),
                         stratum,
                         _known(tubes[row]),
                     )

@@ -126,10 +126,13 @@ class Table:
         def is_remark(row: int, text: str) -> bool:
             # An item may be called SUM or "# 2 heater": a total has only numbers beside it, and a
             # comment none.
+            is_comment = text.startswith(("# ", "//"))
+            if not (is_comment or name_key(text) in words("summary")):
+                return False
             beside = [own[row] for own in others if own[row]]
-            if text.startswith(("# ", "//")):
+            if is_comment:
                 return len(beside) < 2 and not any(map(is_data_cell, beside))
-            return name_key(text) in words("summary") and all(map(looks_numeric, beside))
+            return all(map(looks_numeric, beside))
 
         is_comment = np.array([is_remark(row, text) for row, text in enumerate(first.texts())], dtype=bool)
         is_header = np.logical_and.reduce(

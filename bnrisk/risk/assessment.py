@@ -2,8 +2,9 @@
 on the matrix.
 """
 
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from bnrisk.exposure.shares import Exposure, expose
 from bnrisk.periods import DAY, DAYS_PER_YEAR, RECENT_QUARTERS, Quarter, midnight
@@ -11,13 +12,23 @@ from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult
 from bnrisk.risk import cautions
 from bnrisk.risk.account import Account, Evidence, Rules
+from bnrisk.risk.calibrated_walls import CalibratedWalls, WallCase
 from bnrisk.risk.life import Wearing
 from bnrisk.risk.matrix import RiskMatrix
-from bnrisk.risk.outlook import network_years, outlook
+from bnrisk.risk.outlook import code_years, network_years, outlook
+from bnrisk.risk.wall_state import WallState, states_of, wall_states
 from bnrisk.wall.tracks import MeasuredWall
 
-if TYPE_CHECKING:
-    from bnrisk.risk.wall_state import CalibratedWall, WallState
+
+class Case(NamedTuple):
+    """With no evidence, the quarter was skipped. `exposure` is the whole quarter's, if already known."""
+
+    item: Item
+    quarter: Quarter
+    evidence: Evidence | None
+    wall: MeasuredWall | None
+    account: Account
+    exposure: Exposure | None = None
 
 
 def first_day_of(quarter: Quarter, account: Account) -> date:
@@ -32,35 +43,38 @@ def exposure_of(
     return expose(item.model, *item.by_node(steps), rules.settings.least_coverage, with_edges=with_edges)
 
 
-def assess(
-    item: Item,
-    quarter: Quarter,
-    evidence: Evidence | None,
-    wall: MeasuredWall | None,
-    account: Account,
-    rules: Rules,
-    calibrated: "CalibratedWall | None" = None,
-    whole_quarter: Exposure | None = None,
-) -> ItemResult:
-    """With no evidence, the quarter was skipped. A wall already `calibrated` keeps its rate factors.
+def assess_all(cases: Sequence[Case], rules: Rules) -> list[ItemResult]:
+    """No result depends on which others it is worked out with."""
+    exposures = [_counted_exposure(case, rules) for case in cases]
+    walls = [
+        wall_case(case, exposure.rate_mm_y if exposure else None, rules)
+        for case, exposure in zip(cases, exposures, strict=True)
+    ]
+    states = iter(wall_states([own for own in walls if own], rules.settings))
+    return [
+        _result(case, exposure, next(states) if wall else None, rules)
+        for case, exposure, wall in zip(cases, exposures, walls, strict=True)
+    ]
 
-    `whole_quarter` is the evidence's exposure, if that is already known.
-    """
-    first_day = first_day_of(quarter, account)
-    exposure = whole_quarter if first_day == quarter.start else None
-    if exposure is None and evidence and item.has_network:
-        exposure = exposure_of(item, evidence, first_day, quarter.end, rules)
-    rate = exposure.rate_mm_y if exposure else None
-    known = (
-        calibrated.departing(rate, for_good=False)
-        if calibrated
-        else calibrated_wall(item, quarter, evidence, wall, (*account.rates_mm_y, rate), rules)
-    )
-    state = (
-        known.state(target_pof(item, rules), item.model.factor_edges if item.model.factor_node else None)
-        if known
-        else None
-    )
+
+def assess_as_calibrated(case: Case, wall: CalibratedWalls | None, rules: Rules) -> ItemResult:
+    """The wall keeps the rate factors that it has, whatever the case's evidence."""
+    exposure = _counted_exposure(case, rules)
+    wall = wall and wall.departing(exposure.rate_mm_y if exposure else None, for_good=False)
+    return _result(case, exposure, states_of(wall)[0] if wall else None, rules)
+
+
+def _counted_exposure(case: Case, rules: Rules) -> Exposure | None:
+    first_day = first_day_of(case.quarter, case.account)
+    if case.exposure and first_day == case.quarter.start:
+        return case.exposure
+    if case.evidence and case.item.has_network:
+        return exposure_of(case.item, case.evidence, first_day, case.quarter.end, rules)
+    return None
+
+
+def _result(case: Case, exposure: Exposure | None, state: WallState | None, rules: Rules) -> ItemResult:
+    item, quarter, evidence, wall, account, _ = case
     warnings: list[str] = []
     if item.has_network:
         found = _by_network(item, quarter, evidence, exposure, state, account, rules, warnings)
@@ -98,21 +112,19 @@ def target_pof(item: Item, rules: Rules) -> float:
     return min(pof, risk / rules.matrix.typical(item.consequence)) if risk and item.consequence else pof
 
 
-def calibrated_wall(
-    item: Item,
-    quarter: Quarter,
-    evidence: Evidence | None,
-    wall: MeasuredWall | None,
-    rates: tuple[float | None, ...],
-    rules: Rules,
-) -> "CalibratedWall | None":
+def wall_case(case: Case, rate_mm_y: float | None, rules: Rules) -> WallCase | None:
+    """`rate_mm_y` is the table's rate in the case's quarter."""
+    item, quarter, evidence, wall, account, _ = case
     if wall is None or not wall.tracks:
         return None
-    from bnrisk.risk.wall_state import CalibratedWall
-
-    since = midnight(wall.replaced, rules.zone) if wall.replaced else None
-    grades = evidence.inspections.grades_since(since) if evidence else {}
-    return CalibratedWall(wall, quarter, rates, item.strength, grades, rules.settings)
+    grades: Mapping[str, int] = {}
+    if evidence and item.strength:
+        grades = evidence.inspections.grades_since(
+            midnight(wall.replaced, rules.zone) if wall.replaced else None
+        )
+    edges = item.model.factor_edges if item.model.factor_node else None
+    rates = (*account.rates_mm_y, rate_mm_y)
+    return WallCase(wall, quarter, rates, item.strength, grades, target_pof(item, rules), edges)
 
 
 def _by_network(
@@ -120,7 +132,7 @@ def _by_network(
     quarter: Quarter,
     evidence: Evidence | None,
     exposure: Exposure | None,
-    state: "WallState | None",
+    state: WallState | None,
     account: Account,
     rules: Rules,
     warnings: list[str],
@@ -195,7 +207,7 @@ def _standing(
     item: Item,
     quarter: Quarter,
     found: dict[str, Any],
-    state: "WallState | None",
+    state: WallState | None,
     wall: MeasuredWall | None,
     account: Account,
     rules: Rules,
@@ -208,8 +220,8 @@ def _standing(
             (*account.paces, found["consumed_days"] / found["days"])[-RECENT_QUARTERS:],
         )
     document, codes = state.document if state else None, wall.code_lives if wall else []
-    lives = outlook(quarter.end, by_network, codes, document, None)
-    out_of_life = 0 in (by_network, lives["code_years"], document and document["life_years"]["p50"])
+    by_codes = [code_years(own, quarter.end) for own in codes]
+    out_of_life = 0 in (by_network, *by_codes, document and document["life_years"]["p50"])
     index = found.get("risk_index", 1.0)
     base = item.base_pof_per_year
     by_base = None if base is None else min(base * (max(index, 1.0) if out_of_life else index), 1.0)
@@ -225,7 +237,7 @@ def _standing(
         by_network if (base or 0) > target else None,
     ]
     risk_years = min((years for years in passes if years is not None), default=None)
-    lives = lives if risk_years is None else outlook(quarter.end, by_network, codes, document, risk_years)
+    lives = outlook(quarter.end, by_network, codes, document, risk_years)
     return {"out_of_life": out_of_life, "outlook": lives} | _place_on_matrix(item, pof, rules.matrix)
 
 

@@ -139,9 +139,10 @@ def about_wear(model: Model, worn: Wear, days: int) -> list[str]:
 
 def about_flags(flags: Sequence[str]) -> list[str]:
     """Kinds and counts only: row numbers would revise a result each time that its file was sorted."""
-    kinds = Counter(kind for flag in flags for kind in _DOUBTFUL_READINGS if kind in flag)
-    if not kinds:
+    found = [kind for flag in flags for kind in _DOUBTFUL_READINGS if kind in flag]
+    if not found:
         return []
+    kinds = Counter(found)
     return [
         f"Doubtful readings: {listing(f'{kind} ({count})' for kind, count in sorted(kinds.items()))}. "
         "`bnrisk thickness` lists them."

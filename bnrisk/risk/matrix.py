@@ -32,8 +32,8 @@ class Consequence:
 
 
 def _category(value: float, limits: list[float]) -> int:
-    # Rounding keeps 0.25 × 0.01224 in the category whose limit is 0.00306.
-    return bisect_left(limits, float(f"{value:.12g}"))
+    # The margin keeps 0.25 × 0.01224 in the category whose limit is 0.00306.
+    return bisect_left(limits, value * (1 - 1e-12))
 
 
 def _scale(typed_unit: str, unit: str) -> float | None:

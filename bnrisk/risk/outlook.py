@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
 from bnrisk.periods import DAYS_PER_YEAR, years_after, years_between
@@ -15,6 +16,10 @@ def network_years(remaining_days: float, paces: Sequence[float]) -> float | None
     return remaining_days / (sum(paces) / len(paces)) / DAYS_PER_YEAR if sum(paces) else None
 
 
+def code_years(code: CodeLife, now: date) -> float | None:
+    return None if code.years is None else max(code.years - years_between(code.day, now), 0)
+
+
 def outlook(
     now: date,
     by_network: float | None,
@@ -23,38 +28,41 @@ def outlook(
     risk_years: float | None,
 ) -> dict[str, Any]:
     """`risk_years` is the time until the POF passes the site's target."""
-    left = {own: max(own.years - years_between(own.day, now), 0) for own in codes if own.years is not None}
-    code = min(left, key=left.__getitem__, default=None)
-    lives = {"wall": wall and wall["life_years"]["p05"], "code": code and left[code], "network": by_network}
-    known: dict[str, Any] = {name: years for name, years in lives.items() if years is not None}
-    governs = min(known, key=known.__getitem__, default=None)
-    life = known.get(governs or "")
-    code_due = min((own.due for own in codes if own.due), default=None)
-    dues = {
-        "the code's interval": code_due,
-        "the risk target": years_after(now, risk_years),
-        "the end of its life": years_after(now, life),
-    }
-    dated = {reason: day for reason, day in dues.items() if day}
-    reason = min(dated, key=dated.__getitem__, default=None)
+    left = [(years, own) for own in codes if (years := code_years(own, now)) is not None]
+    by_code, code = min(left, key=itemgetter(0)) if left else (None, None)
+    by_wall = wall["life_years"]["p05"] if wall else None
+    lives = ("wall", by_wall), ("code", by_code), ("network", by_network)
+    known = {name: years for name, years in lives if years is not None}
+    governs = min(known, key=known.__getitem__) if known else None
+    life = known[governs] if governs else None
+    code_due = min([own.due for own in codes if own.due], default=None) if codes else None
+    code_date, risk_date = code_due and code_due.isoformat(), _date_after(now, risk_years)
+    end_date = _date_after(now, life)
+    dues = (
+        ("the code's interval", code_date),
+        ("the risk target", risk_date),
+        ("the end of its life", end_date),
+    )
+    dated = {reason: day for reason, day in dues if day}
+    reason = min(dated, key=dated.__getitem__) if dated else None
     return {
         "life_years": life,
-        "end_date": _text(dues["the end of its life"]),
+        "end_date": end_date,
         "governs": governs,
         "why": _why(governs, known, code, wall),
         "network_years": by_network,
-        "code_years": known.get("code"),
+        "code_years": by_code,
         "code_method": code.method if code else None,
-        "wall_years": known.get("wall"),
-        "code_due": _text(code_due),
-        "risk_due": _text(dues["the risk target"]),
-        "next_inspection": _text(dated.get(reason or "")),
+        "wall_years": by_wall,
+        "code_due": code_date,
+        "risk_due": risk_date,
+        "next_inspection": dated[reason] if reason else None,
         "inspection_reason": reason,
     }
 
 
-def _text(day: date | None) -> str | None:
-    return day.isoformat() if day else None
+def _date_after(now: date, years: float | None) -> str | None:
+    return day.isoformat() if (day := years_after(now, years)) else None
 
 
 def _why(

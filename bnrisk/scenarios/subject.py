@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,15 +13,13 @@ from bnrisk.plant.item import Item
 from bnrisk.readers.number_text import parse_measure
 from bnrisk.results import ItemResult
 from bnrisk.risk.account import Account, Evidence, Rules
-from bnrisk.risk.assessment import assess, calibrated_wall, exposure_of, first_day_of
+from bnrisk.risk.assessment import Case, assess_as_calibrated, exposure_of, first_day_of, wall_case
+from bnrisk.risk.calibrated_walls import CalibratedWalls
 from bnrisk.risk.cautions import allowance_left_mm
 from bnrisk.risk.inspections import StatedInspections
 from bnrisk.risk.life import Wearing
 from bnrisk.scenarios.schema import Scenario
 from bnrisk.wall.tracks import MeasuredWall
-
-if TYPE_CHECKING:
-    from bnrisk.risk.wall_state import CalibratedWall
 
 
 @dataclass(frozen=True)
@@ -70,21 +67,15 @@ class Subject:
     rules: Rules
 
     @cached_property
-    def _calibrated(self) -> "CalibratedWall | None":
+    def _calibrated(self) -> CalibratedWalls | None:
         """From what really happened: a scenario must not change what the readings taught."""
-        return calibrated_wall(
-            self.item,
-            self.quarter,
-            self.evidence,
-            self.wall,
-            (*self.account.rates_mm_y, self.base.table_rate_mm_y),
-            self.rules,
-        )
+        case = Case(self.item, self.quarter, self.evidence, self.wall, self.account)
+        wall = wall_case(case, self.base.table_rate_mm_y, self.rules)
+        return CalibratedWalls([wall], self.rules.settings) if wall else None
 
     @cached_property
     def _wearing(self) -> Wearing:
-        wall, model = self._calibrated, self.item.model
-        return Wearing(model, wall.factor_shares(model.factor_edges) if wall and model.factor_node else None)
+        return Wearing(self.item.model, self._calibrated.factor_shares(0) if self._calibrated else None)
 
     def _case(self, scenario: Scenario) -> _Case:
         item, evidence, account = self.item, self.evidence, self.account
@@ -136,7 +127,9 @@ class Subject:
         """The base quarter as the update would have given it."""
         case = self._case(scenario)
         wall, calibrated = (self.wall, self._calibrated) if case.keeps_wall else (None, None)
-        result = assess(case.item, self.quarter, case.evidence, wall, case.account, self.rules, calibrated)
+        result = assess_as_calibrated(
+            Case(case.item, self.quarter, case.evidence, wall, case.account), calibrated, self.rules
+        )
         # A scenario's result is no record, and is traced to nothing unless it is the base's.
         return self.base if replace(result, provenance=self.base.provenance) == self.base else result
 
@@ -153,7 +146,7 @@ class Subject:
         later = wall and wall.departing(rate, for_good=True)
         wall_years = _life_years(later)
         metal_years, knows_metal = wall_years, wall_years is not None
-        days, pof = (quarter.end - first_day).days, later.pof(ahead) if later else None
+        days, pof = (quarter.end - first_day).days, later.pofs(ahead)[0] if later else None
         if exposure is None or not exposure.tallies:
             return self._placed(
                 Forward(
@@ -229,9 +222,8 @@ class Subject:
         return replace(forward, pof_per_year=pof, matrix_cell=cell)
 
 
-def _life_years(wall: "CalibratedWall | None") -> float | None:
-    lives = wall.governing([0.05])[1] if wall else None
-    return None if lives is None else float(lives[0])
+def _life_years(wall: CalibratedWalls | None) -> float | None:
+    return float(wall.governing(np.array([[0.05]]))[1][0, 0]) if wall and wall.has_limit[0] else None
 
 
 @lru_cache(maxsize=4)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from bnrisk.periods import years_after, years_between
 from bnrisk.wall.codes import Codes
@@ -30,8 +30,7 @@ class Rates:
     flags: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Life:
+class Life(NamedTuple):
     """Years count from `day`, the latest reading. `thickness` is the thinnest since the last replacement."""
 
     location: Location
@@ -50,7 +49,8 @@ def _rate(earlier: Point, later: Point, codes: Codes) -> float | None:
 
 
 def _largest(*rates: float | None) -> float | None:
-    return max((rate for rate in rates if rate is not None), default=None)
+    known = [rate for rate in rates if rate is not None]
+    return max(known) if known else None
 
 
 def _regression(points: Sequence[Point], codes: Codes) -> float | None:
@@ -58,10 +58,11 @@ def _regression(points: Sequence[Point], codes: Codes) -> float | None:
         return None
     years = [years_between(points[0].day, point.day) for point in points]
     mean = sum(years) / len(years)
-    slope = sum(
-        (own - mean) * (points[0].value - point.value) for own, point in zip(years, points, strict=True)
-    )
-    return slope / sum((own - mean) ** 2 for own in years) if slope >= 0 else None
+    slope = spread = 0.0
+    for own, point in zip(years, points, strict=True):
+        slope += (own - mean) * (points[0].value - point.value)
+        spread += (own - mean) ** 2
+    return slope / spread if slope >= 0 else None
 
 
 def rates_of(run: Run, choice: RateChoice, codes: Codes, gauge_error: float) -> Rates:
@@ -94,7 +95,8 @@ def rates_of(run: Run, choice: RateChoice, codes: Codes, gauge_error: float) -> 
         candidates["over the last year or more, as the last two readings are close"] = _rate(
             a_year_before[-1], latest, codes
         )
-    if any(later.value > one.value for one, later in pairwise(points)):
+    values = [point.value for point in points]
+    if values != sorted(values, reverse=True):
         # Growth flattens any rate that spans it, so the stretches on either side are tried as well.
         low = min(range(len(points)), key=lambda at: points[at].value)
         peak = max(points[low:], key=lambda point: point.value)
@@ -106,11 +108,7 @@ def rates_of(run: Run, choice: RateChoice, codes: Codes, gauge_error: float) -> 
     reason = max(candidates, key=lambda name: round(candidates[name] or 0, 12))
     if not (governing := candidates[reason]):
         return Rates(long_term, short_term, named["regression"], flags=flags)
-    if (
-        max(point.value for point in [*points, *filter(None, [run.baseline])])
-        - min(point.value for point in points)
-        <= gauge_error
-    ):
+    if max(*values, run.baseline.value if run.baseline else values[0]) - min(values) <= gauge_error:
         flags.append("little loss: it is within the gauge's error, so the rate and the life are rough.")
     return Rates(long_term, short_term, named["regression"], governing, reason, flags)
 
@@ -149,21 +147,12 @@ def _flags(run: Run, codes: Codes, gauge_error: float) -> list[str]:
 
 def life_of(location: Location, choice: RateChoice, codes: Codes, gauge_error: float) -> Life:
     run = location.current
-    lives = [_life(location, run, choice, codes, gauge_error)]
-    if run.slips:
-        by_day = {
-            point.day: point for point in sorted([*run.points, *run.slips], key=lambda point: -point.value)
-        }
-        lives.append(
-            _life(
-                location,
-                replace(run, points=[by_day[day] for day in sorted(by_day)]),
-                choice,
-                codes,
-                gauge_error,
-            )
-        )
-    return min(lives, key=_shortness)
+    life = _life(location, run, choice, codes, gauge_error)
+    if not run.slips:
+        return life
+    by_day = {point.day: point for point in sorted([*run.points, *run.slips], key=lambda point: -point.value)}
+    as_meant = replace(run, points=[by_day[day] for day in sorted(by_day)])
+    return min(life, _life(location, as_meant, choice, codes, gauge_error), key=_shortness)
 
 
 def _shortness(life: Life) -> tuple[float, float]:
@@ -195,7 +184,7 @@ def _life(location: Location, run: Run, choice: RateChoice, codes: Codes, gauge_
             0, f"under required: {life.thickness:g} is not above the required {location.required:g}."
         )
     if any("measure again now" in flag and str(life.day) in flag for flag in rates.flags):
-        return replace(life, next_inspection=life.day)
+        return life._replace(next_inspection=life.day)
     return life
 
 
@@ -210,8 +199,7 @@ def at_rate(life: Life, rate: float | None, codes: Codes) -> Life:
         return life
     years = (life.thickness - required) / rate if rate else 0.0
     interval = codes.interval_years(years, life.location.is_class_1)
-    return replace(
-        life,
+    return life._replace(
         years=years,
         retirement=years_after(life.day, max(years, 0)),
         next_inspection=years_after(life.day, interval),
@@ -229,7 +217,7 @@ def governing_life(lives: Sequence[Life], codes: Codes) -> tuple[Life, str, date
         # Nor can one with no required thickness: it ends at the latest when there is no wall.
         tried = [
             at_rate(
-                replace(life, location=replace(life.location, required=0)),
+                life._replace(location=replace(life.location, required=0)),
                 life.rates.governing or highest,
                 codes,
             )

@@ -1,58 +1,53 @@
 """Learns each location's rate factor from its readings: true loss = factor × table loss × a yearly scatter.
 
 For each factor on a grid, a Kalman filter follows the wall through the readings. That gives the factor's
-likelihood, and a normal belief about the wall if that factor is the true one. Time is in years.
+likelihood, and a normal belief about the wall if that factor is the true one. Time is in years, and the
+first axis of an array is by item.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from bnrisk.arrays import Floats
-from bnrisk.periods import DAYS_PER_YEAR
+from bnrisk.periods import RECENT_QUARTERS, Quarter, years_of
 from bnrisk.settings import Settings
-from bnrisk.wall.tracks import Track
+from bnrisk.wall.belief import FACTORS, LOG_FACTORS, Belief
 
-LOG_FACTORS: Floats = np.arange(-100, 121, dtype=np.float64) * 0.05
-FACTORS = np.exp(LOG_FACTORS)
-QUANTILES = np.array([0.05, 0.5, 0.95])
 # (share, sigma) of the exceptions: a location that is a hot spot, and an item that the table does not
 # describe.
 _HOT_SPOT = (0.05, 1.2)
 _OTHER_MECHANISM = (0.02, 2.0)
-_NEGLIGIBLE = 1e-9
-_LIFE_YEARS = np.geomspace(0.01, 1e5, 90)
-_LEVELS = np.linspace(-3.6, 3.6, 19)
-
-
-def years_of(day: date) -> float:
-    return day.toordinal() / DAYS_PER_YEAR
+_PAST_YEARS = 1000
 
 
 class TableLoss:
-    """The table's loss up to any time. Before the record it runs at the record's mean rate."""
+    """The table's loss up to any time, from its rate in each quarter up to the `last`.
 
-    def __init__(self, days: Sequence[date], rates_mm_y: Sequence[float], recent_rate_mm_y: float) -> None:
-        times, rates = np.array([years_of(day) for day in days]), np.array(rates_mm_y)
-        self.now, self.future_rate = float(times[-1]), recent_rate_mm_y
-        self.last_rate = float(rates[-1])
-        self.mean_rate = float(np.diff(times) @ rates / (times[-1] - times[0]))
-        self._times = np.concatenate([[times[0] - 1000], times])
-        spans, rates = np.diff(self._times), np.concatenate([[self.mean_rate], rates])
-        self._loss, self._squares = (
-            np.concatenate([[0], np.cumsum(spans * own)]) for own in (rates, rates**2)
+    Before the record it runs at the record's mean rate, and after it at the mean of the recent quarters.
+    """
+
+    def __init__(self, last: Quarter, rates_mm_y: Floats) -> None:
+        times = np.array([years_of((last + step).start) for step in range(1 - rates_mm_y.shape[1], 2)])
+        self.now, self.last_rate = float(times[-1]), rates_mm_y[:, -1]
+        self._times = np.concatenate([[times[0] - _PAST_YEARS], times])
+        spans = self._times[1:] - self._times[:-1]
+        self.mean_rate, self.future_rate = (
+            (rates_mm_y[:, -count:] * spans[1:][-count:]).sum(axis=1) / spans[1:][-count:].sum()
+            for count in (len(spans) - 1, RECENT_QUARTERS)
         )
+        rates = np.concatenate([self.mean_rate[:, None], rates_mm_y], axis=1)
+        self._rates = np.array([rates, rates**2])
+        self._totals = (self._rates * spans).cumsum(axis=2)
 
-    def until(self, times: ArrayLike) -> tuple[Floats, Floats]:
+    def until(self, times: Floats) -> Floats:
         """The integrals of the rate and of its square, from far in the past."""
-        own = np.asarray(times, dtype=np.float64)
-        return np.asarray(np.interp(own, self._times, self._loss)), np.asarray(
-            np.interp(own, self._times, self._squares)
+        times = times.clip(self._times[0], self.now)
+        span = self._times[1:].searchsorted(times)
+        items = np.arange(len(times)).reshape(-1, *[1] * (times.ndim - 1))
+        return np.asarray(
+            self._totals[:, items, span] - self._rates[:, items, span] * (self._times[span + 1] - times)
         )
 
 
@@ -65,125 +60,97 @@ def _mixture(offsets: Floats, sigma: float, exception: tuple[float, float]) -> F
 
 
 @lru_cache(maxsize=8)
-def _priors(sigma: float, location_sigma: float) -> tuple[Floats, Floats]:
-    """The item's prior on the grid, and each location's given the item's (a row for each)."""
-    item = _mixture(LOG_FACTORS, np.sqrt(sigma**2 - location_sigma**2), _OTHER_MECHANISM)
+def _item_prior(sigma: float, location_sigma: float) -> Floats:
+    prior = _mixture(LOG_FACTORS, np.sqrt(sigma**2 - location_sigma**2), _OTHER_MECHANISM)
+    return np.asarray(prior / prior.sum())
+
+
+@lru_cache(maxsize=8)
+def _local_priors(location_sigma: float) -> tuple[Floats, Floats]:
+    """A location's prior given the item's factor, with a row for each of those; and the same transposed."""
     local = _mixture(LOG_FACTORS - LOG_FACTORS[:, None], max(location_sigma, 1e-3), _HOT_SPOT)
-    return item / item.sum(), local / local.sum(axis=1, keepdims=True)
+    local /= local.sum(axis=1, keepdims=True)
+    return local, local.T.copy()
 
 
-def _at_probabilities(probabilities: ArrayLike, cumulative: Floats, values: Floats) -> Floats:
-    """Interpolates a distribution function on the probit scale, where it is nearly straight."""
-    scores = ndtri(np.minimum(np.maximum(cumulative, 1e-15), 1 - 1e-15))
-    return np.asarray(np.interp(ndtri(probabilities), scores, values))
+class _Filter:
+    """Follows the walls through their marks, for the `factors` on the last axis."""
+
+    def __init__(self, marks: Floats, losses: Floats, factors: Floats, settings: Settings) -> None:
+        scatter = settings.scatter_sigma**2
+        self.drift, self.noise = (
+            factors * np.exp(scatter / 2),
+            factors**2 * np.exp(scatter) * np.expm1(scatter),
+        )
+        _, self._values, self._errors, self._starts = marks.transpose(1, 2, 0, 3)[..., None]
+        self._lost, self._squares = losses.transpose(0, 2, 1, 3)[..., None]
+        self.mean, self.variance = self._values[0], self._errors[0]
+
+    def _advance(self, at: int) -> None:
+        lost, scatter = self.drift * self._lost[at], self.noise * self._squares[at]
+        self.mean = np.subtract(self.mean, lost, out=lost)
+        self.variance = np.add(self.variance, scatter, out=scatter)
+
+    def misses(self) -> Iterator[tuple[Floats, Floats]]:
+        """For each mark after the first: its squared miss over its variance, and that variance.
+
+        Afterwards `mean` and `variance` are those of the wall now.
+        """
+        for at in range(1, len(self._values)):
+            self._advance(at - 1)
+            value, error, is_new = self._values[at], self._errors[at], self._starts[at, ..., 0] > 0
+            total, gap = self.variance + error, self.mean - value
+            score = gap / total
+            gap *= score
+            self.mean, self.variance = np.multiply(score, error, out=score), self.variance / total
+            self.mean += value
+            self.variance *= error
+            if is_new.any():
+                gap[is_new], total[is_new] = 0, 1
+                self.mean[is_new], self.variance[is_new] = value[is_new], error[is_new]
+            yield gap, total
+        self._advance(-1)
 
 
-@dataclass(frozen=True)
-class Belief:
-    """Arrays are by location and factor: its probability, and the wall now if it is the true one.
+def calibrate(
+    marks: Floats, table: TableLoss, sigmas: Sequence[float], settings: Settings
+) -> tuple[Belief, Floats]:
+    """`marks` holds each item's `MeasuredWall.marks`, and `sigmas` the width of each one's prior.
 
-    The wall then falls by `loss` a year, and its variance grows by `spread` a year.
+    With the belief comes each location's largest surprise among its readings at its likeliest factor, in
+    standard deviations.
     """
-
-    weights: Floats
-    mean: Floats
-    variance: Floats
-    loss: Floats
-    spread: Floats
-    # Per location, the largest surprise among its readings at its likeliest factor, in standard deviations.
-    surprise: Floats
-
-    def chance_under(self, required: Floats, years: float) -> Floats:
-        """By location."""
-        scores = (required[:, None] - self.mean + self.loss * years) / np.sqrt(
-            self.variance + self.spread * years
-        )
-        return np.asarray(np.einsum("lf,lf->l", self.weights, ndtr(scores)))
-
-    def _parts(self, location: int) -> tuple[Floats, ...]:
-        kept = self.weights[location] > _NEGLIGIBLE
-        return tuple(
-            own[kept]
-            for own in (
-                self.weights[location],
-                self.mean[location],
-                self.variance[location],
-                self.loss,
-                self.spread,
-            )
-        )
-
-    def chance_by(self, location: int, required: float, years: Floats) -> Floats:
-        weights, mean, variance, loss, spread = self._parts(location)
-        ahead = years[:, None]
-        return np.asarray(
-            ndtr((required - mean + loss * ahead) / np.sqrt(variance + spread * ahead)) @ weights
-        )
-
-    def life(self, location: int, required: float, probabilities: ArrayLike = QUANTILES) -> Floats:
-        """The years by which the required thickness is reached with each probability."""
-        chances = np.maximum.accumulate(self.chance_by(location, required, _LIFE_YEARS))
-        years = np.exp(_at_probabilities(probabilities, chances, np.log(_LIFE_YEARS)))
-        return np.where(np.asarray(probabilities) <= chances[0], 0.0, years)
-
-    def thickness(self, location: int, years: Floats) -> Floats:
-        """The quantiles, a row for each time ahead."""
-        weights, mean, variance, loss, spread = self._parts(location)
-        means, deviations = mean - loss * years[:, None], np.sqrt(variance + spread * years[:, None])
-        likely = np.minimum(np.searchsorted(np.cumsum(weights), ndtr(-_LEVELS)), len(weights) - 1)
-        trials = np.sort(means[:, likely] + _LEVELS * deviations[:, likely])
-        chances = ndtr((trials[:, :, None] - means[:, None]) / deviations[:, None]) @ weights
-        return np.array([_at_probabilities(QUANTILES, *row) for row in zip(chances, trials, strict=True)])
-
-    def factor(self, location: int) -> Floats:
-        step = LOG_FACTORS[1] - LOG_FACTORS[0]
-        return np.exp(_at_probabilities(QUANTILES, np.cumsum(self.weights[location]), LOG_FACTORS + step / 2))
-
-
-def calibrate(tracks: Sequence[Track], table: TableLoss, sigma: float, settings: Settings) -> Belief:
-    scatter = settings.scatter_sigma**2
-    drift, noise = FACTORS * np.exp(scatter / 2), FACTORS**2 * np.exp(scatter) * np.expm1(scatter)
-    longest = max(len(track.marks) for track in tracks)
-    # A shorter track is padded with its first mark, which starts the wall each time and so says nothing.
-    padded = [[track.marks[0]] * (longest - len(track.marks)) + track.marks for track in tracks]
-    times, values, errors, starts = np.array(
-        [[(years_of(own.day), own.mm, own.error_mm**2, own.starts) for own in row] for row in padded]
-    ).T
-    lost, squares = (
-        np.diff(own, axis=0)[..., None]
-        for own in table.until(np.vstack([times, np.full(len(tracks), table.now)]))
+    times = np.concatenate([marks[:, 0], np.full_like(marks[:, 0, :1], table.now)], axis=1)
+    losses = np.diff(table.until(times), axis=2)
+    followed = _Filter(marks, losses, FACTORS, settings)
+    logs = np.zeros((len(marks), marks.shape[-1], len(FACTORS)))
+    for miss, variance in followed.misses():
+        logs -= miss
+        logs -= np.log(variance, out=variance)
+    logs *= 0.5
+    weights = _shared(_relative(logs), sigmas, settings.location_sigma)
+    likeliest = _Filter(marks, losses, FACTORS[weights.argmax(axis=2, keepdims=True)], settings)
+    misses = [np.zeros(weights.shape[:2]), *(miss[..., 0] for miss, _ in likeliest.misses())]
+    rate = table.future_rate[:, None, None]
+    belief = Belief(
+        weights, followed.mean, followed.variance, followed.drift * rate, followed.noise * rate**2
     )
-    mean, variance = values[0][:, None], errors[0][:, None]
-    cost, surprise = np.zeros((2, len(tracks), len(FACTORS)))
-    for at in range(1, longest):
-        mean, variance = mean - drift * lost[at - 1], variance + noise * squares[at - 1]
-        value, error, goes_on = values[at][:, None], errors[at][:, None], starts[at][:, None] == 0
-        total = variance + error
-        miss = (value - mean) ** 2 / total * goes_on
-        cost += miss + np.log(total) * goes_on
-        np.maximum(surprise, miss, out=surprise)
-        kept = error / total * goes_on
-        mean, variance = value + (mean - value) * kept, error * (1 - kept)
-    weights = _shared(_relative(-0.5 * cost), sigma, settings.location_sigma)
-    return Belief(
-        weights,
-        mean - drift * lost[-1],
-        variance + noise * squares[-1],
-        drift * table.future_rate,
-        noise * table.future_rate**2,
-        np.sqrt(surprise[np.arange(len(tracks)), weights.argmax(axis=1)]),
-    )
+    return belief, np.sqrt(np.max(misses, axis=0))
 
 
 def _relative(logs: Floats) -> Floats:
-    """Each row over its largest. The floor avoids subnormal numbers, on which processors are very slow."""
-    return np.asarray(np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -300)))
+    """Each row over its largest, in place. The floor avoids subnormal numbers, which are very slow."""
+    logs -= logs.max(axis=-1, keepdims=True)
+    return np.asarray(np.exp(np.maximum(logs, -300, out=logs), out=logs))
 
 
-def _shared(likelihoods: Floats, sigma: float, location_sigma: float) -> Floats:
+def _shared(likelihoods: Floats, sigmas: Sequence[float], location_sigma: float) -> Floats:
     """Each location's posterior, with a prior that has learnt from all of the others."""
-    item, local = _priors(sigma, location_sigma)
-    logs = np.log(likelihoods @ local.T + 1e-300)
-    others = logs.sum(axis=0) - logs
-    posterior = ((item * _relative(others)) @ local) * likelihoods
-    return np.asarray(posterior / posterior.sum(axis=1, keepdims=True))
+    local, transposed = _local_priors(location_sigma)
+    logs = np.log(likelihoods @ transposed)
+    others = _relative(np.subtract(logs.sum(axis=1, keepdims=True), logs, out=logs))
+    others *= np.array([_item_prior(sigma, location_sigma) for sigma in sigmas])[:, None]
+    posterior = others @ local
+    posterior *= likelihoods
+    posterior *= 1 / posterior.sum(axis=2, keepdims=True)
+    return np.asarray(posterior)

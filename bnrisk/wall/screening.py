@@ -3,22 +3,22 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
+from operator import attrgetter
 from statistics import median
-from typing import TypeVar
+from typing import NamedTuple
 
 from bnrisk.readers.surveys import WallReading
 
-_Value = TypeVar("_Value")
 _SLIP_FACTORS = (10, 25.4, 100, 1000, 10_000)
 _SLIP_TOLERANCE = 1.6
 # A rise of this many gauge errors is more than noise.
 JUMP_GAUGES = 4
+_VALUE = attrgetter("value")
 
 
-@dataclass(frozen=True)
-class Point:
+class Point(NamedTuple):
     day: date
     value: float
     place: str
@@ -88,10 +88,6 @@ def locate(readings: Iterable[WallReading], assumed: Assumed, gauge_error: float
     return locations
 
 
-def _last(values: Iterable[_Value | None], otherwise: _Value | None) -> _Value | None:
-    return next((value for value in reversed(list(values)) if value), otherwise)
-
-
 def _location(
     rows: list[WallReading], item_values: list[float], assumed: Assumed, gauge_error: float
 ) -> Location:
@@ -104,8 +100,9 @@ def _location(
     nominals = [assumed.nominal] * len(runs)
     for row in rows:
         assert row.day is not None
-        index = _run_index(row, rows, starts, nominals[-1], gauge_error)
-        nominals[index:] = [row.nominal or nominals[index]] * (len(runs) - index)
+        index = _run_index(row, rows, starts, nominals[-1], gauge_error) if starts else 0
+        if row.nominal or starts:
+            nominals[index:] = [row.nominal or nominals[index]] * (len(runs) - index)
         point = Point(row.day, row.value, row.place)
         if math.isnan(row.value):
             flags += [] if row.event else [f"not measured: no reading on {row.day} ({row.place})."]
@@ -116,7 +113,7 @@ def _location(
                 f"typing slip: {row.value:g} ({row.place}) is about {factor:g} times the other readings. "
                 f"It is left out, or read as {row.value / factor:.4g} if that shortens the life."
             )
-            runs[index].slips.append(replace(point, value=row.value / factor))
+            runs[index].slips.append(point._replace(value=row.value / factor))
         else:
             if factor < 1:
                 flags.append(
@@ -124,14 +121,15 @@ def _location(
                 )
             by_day[index, row.day].append(point)
     for (index, day), points in by_day.items():
-        runs[index].points.append(thinnest := min(points, key=lambda point: point.value))
-        if len(values := sorted(point.value for point in points)) > 1:
+        runs[index].points.append(thinnest := min(points, key=_VALUE))
+        if len(points) > 1:
+            values = sorted(point.value for point in points)
             flags.append(
                 f"repeat readings: {len(values)} on {day}, from {values[0]:g} to {values[-1]:g}. "
                 "The thinnest is used."
             )
             flags += _second_look(thinnest, values[1:], gauge_error, "that day's other readings")
-    in_service = _last((row.in_service for row in rows), assumed.in_service)
+    in_service = next((row.in_service for row in reversed(rows) if row.in_service), assumed.in_service)
     for run, nominal in zip(runs, nominals, strict=True):
         since = run.replaced or in_service
         if run.baseline is None and nominal and since and not (run.points and run.points[0].day <= since):
@@ -150,10 +148,7 @@ def _location(
     required = max(
         limits or {row.required for row in rows if row.required is not None}, default=assumed.required
     )
-    is_class_1 = "1" in (
-        assumed.piping_class if not any(row.piping_class for row in rows) else "",
-        *(row.piping_class for row in rows),
-    )
+    is_class_1 = "1" in ({row.piping_class for row in rows} - {""} or {assumed.piping_class})
     return Location(
         first.item,
         first.cml,
@@ -198,7 +193,7 @@ def _typical(own: list[float], item_values: list[float]) -> float | None:
 
 def _slip_factor(value: float, typical: float | None) -> float:
     """The misplaced point or mistaken unit that would explain the value; 1 if there is none."""
-    if not typical or value <= 0:
+    if not typical or value <= 0 or typical / 2 < value < typical * 2:
         return 1
     factor = min(
         (1, *_SLIP_FACTORS, *(1 / own for own in _SLIP_FACTORS)),

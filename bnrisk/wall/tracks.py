@@ -5,10 +5,14 @@ its error.
 import math
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from bnrisk.arrays import Floats
 from bnrisk.errors import refuse
-from bnrisk.periods import DAYS_PER_YEAR, years_after
+from bnrisk.periods import DAYS_PER_YEAR, years_after, years_of
 from bnrisk.readers.surveys import Survey, WallReading
 from bnrisk.wall.api510 import governing_life, life_of
 from bnrisk.wall.campaigns import campaigns
@@ -64,6 +68,25 @@ class MeasuredWall:
         """When the last of it was replaced, if all of it has been."""
         return None if None in self.replacements else max(filter(None, self.replacements), default=None)
 
+    @cached_property
+    def marks(self) -> Floats:
+        """The marks' times, thicknesses, variances and starts, each by mark and track."""
+        longest = max(len(track.marks) for track in self.tracks)
+        # A shorter track is padded with its first mark, which starts the wall each time and so says nothing.
+        padded = [[track.marks[0]] * (longest - len(track.marks)) + track.marks for track in self.tracks]
+        return np.array(
+            [[(years_of(own.day), own.mm, own.error_mm**2, own.starts) for own in row] for row in padded]
+        ).T.copy()
+
+    @cached_property
+    def required_mm(self) -> list[float]:
+        """By track, and minus infinity where there is none."""
+        return [-math.inf if own.required_mm is None else own.required_mm for own in self.tracks]
+
+    @cached_property
+    def last_measured(self) -> str:
+        return max(own.marks[-1].day for own in self.tracks).isoformat()
+
 
 @dataclass(frozen=True)
 class WallSpec:
@@ -100,16 +123,9 @@ def _add_surveys(wall: MeasuredWall, readings: list[WallReading], spec: WallSpec
         if marks := _marks(location, spec):
             wall.tracks.append(Track(location.cml, marks, location.required))
             wall.replacements.append(location.current.replaced)
-            if (
-                len(
-                    rest := [
-                        Mark(own.day, own.value, spec.gauge_error_mm)
-                        for own in location.current.points
-                        if own.day > marks[-1].day
-                    ]
-                )
-                > 1
-            ):
+            later = [own for own in location.current.points if own.day > marks[-1].day]
+            if len(later) > 1:
+                rest = [Mark(own.day, own.value, spec.gauge_error_mm) for own in later]
                 # The readings since a jump agree among themselves, and still tell of the rate.
                 wall.tracks.append(
                     Track(

@@ -80,12 +80,9 @@ def base_quarter(read: Reading, base: str | None, items: frozenset[str] = frozen
         stored = read_books(plant, store) if store else {}
         recall = Recall(read.data, store)
         chain = Chain(recall, Request([*(own for own in usual if own < quarter), quarter]), "")
-        subjects = [
-            subject
-            for item in plant.items
-            if not items or item.id in items
-            if (subject := chain.subject(item, stored.get(item.id, {}), quarter))
-        ]
+        subjects = chain.subjects(
+            [own for own in plant.items if not items or own.id in items], stored, quarter
+        )
     if not subjects:
         raise refuse("base", f"no item has a result in {quarter}.")
     warnings = [*map(str, read.data.missing_tags), *read.data.warnings]

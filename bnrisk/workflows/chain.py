@@ -1,31 +1,72 @@
 """Carries each item through its quarters, and notes which results the ledger does not yet have."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from bnrisk.exposure.steps import Steps
 from bnrisk.periods import Quarter
 from bnrisk.plant.item import Item
+from bnrisk.plant.wall_data import WallData
 from bnrisk.results import ItemResult, Revision
 from bnrisk.risk.account import Account, Evidence
-from bnrisk.risk.assessment import assess
+from bnrisk.risk.assessment import Case, assess_all
 from bnrisk.scenarios.subject import Subject
 from bnrisk.wall.measurements import Measurements
 from bnrisk.wall.tracks import MeasuredWall
+from bnrisk.workflows.books import Books
 from bnrisk.workflows.exposure_stage import Prepared
 from bnrisk.workflows.provenance import is_as_recorded, provenance, reason_to_revise, setup
 from bnrisk.workflows.recall import Recall
 
+_NOT_MEASURED = Measurements()
+
 
 @dataclass(frozen=True)
 class Request:
+    # In order.
     quarters: list[Quarter]
     # With no period named, corrections to any recorded quarter are taken up.
     is_default: bool = True
     allow_lower_coverage: bool = False
 
 
+class _Walk:
+    """One item on its way through its quarters."""
+
+    def __init__(
+        self,
+        item: Item,
+        stored: Mapping[Quarter, ItemResult],
+        asked: Sequence[Quarter],
+        measured: Measurements,
+    ) -> None:
+        self.item, self.stored, self.measured, self.so_far = item, stored, measured, _NOT_MEASURED
+        self.first, self.last = min([asked[0], *stored]), max([asked[-1], *stored])
+        self.account = Account.opening(item, self.first)
+        self.wall: MeasuredWall | None = None
+        self.results: dict[Quarter, ItemResult] = {}
+
+    def enter(self, quarter: Quarter, walls: WallData) -> bool:
+        """Take in the quarter's measurements, and say whether the item has a place in it."""
+        if not self.first.start <= quarter.start <= self.last.start:
+            return False
+        if self.measured.days and len(own := self.measured.before(quarter.end)) > len(self.so_far):
+            self.so_far, self.wall = own, walls.wall(self.item, own)
+        if self.wall:
+            self.account = self.account.renewed(self.item, self.wall.replaced, quarter)
+        # An item that is known by its measurements alone has no past before the first.
+        return bool(self.item.has_network or self.wall or quarter in self.stored or quarter == self.last)
+
+    def leave(self, quarter: Quarter, result: ItemResult | None) -> None:
+        if result:
+            self.results[quarter] = result
+            self.account = self.account.after(quarter, result)
+
+
 class Chain:
+    """Items go through each quarter side by side, so that their walls can be worked out together."""
+
     def __init__(self, recall: Recall, request: Request, now: str) -> None:
         self.plant, self.recall, self.request, self.now = recall.data.plant, recall, request, now
         self.rules_hash = self.plant.rules_hash
@@ -33,62 +74,71 @@ class Chain:
         self.added: list[Revision] = []
         self.series: list[Steps | Measurements] = []
 
-    def run(self, item: Item, stored: Mapping[Quarter, ItemResult]) -> dict[Quarter, ItemResult]:
-        """The item's result in every quarter from its first to its last."""
-        return {quarter: result for quarter, result, *_ in self._quarters(item, stored)}
+    def run(self, items: Sequence[Item], stored: Books) -> Books:
+        """Each item's result in every quarter from its first to its last."""
+        walks = self._walks(items, stored)
+        for quarter in _span(walks):
+            for walk, result in self._results(walks, quarter):
+                walk.leave(quarter, result)
+        return {walk.item.id: walk.results for walk in walks}
 
-    def subject(self, item: Item, stored: Mapping[Quarter, ItemResult], base: Quarter) -> Subject | None:
-        """The item as it stands in one of the quarters asked for."""
-        for quarter, result, previous, account, wall in self._quarters(item, stored):
-            if quarter == base:
-                evidence = self.recall.best(item, quarter, stored.get(quarter), previous, quietly=True)
-                return Subject(item, quarter, evidence, wall, account, result, self.plant.rules)
-        return None
+    def subjects(self, items: Sequence[Item], stored: Books, base: Quarter) -> list[Subject]:
+        """The items as they stand in one of the quarters asked for."""
+        walks = self._walks(items, stored)
+        for quarter in [own for own in _span(walks) if own < base]:
+            for walk, result in self._results(walks, quarter):
+                walk.leave(quarter, result)
+        return [
+            Subject(
+                walk.item,
+                base,
+                self.recall.best(
+                    walk.item, base, walk.stored.get(base), walk.results.get(base + -1), quietly=True
+                ),
+                walk.wall,
+                walk.account,
+                result,
+                self.plant.rules,
+            )
+            for walk, result in self._results(walks, base)
+            if result
+        ]
 
-    def _quarters(
-        self, item: Item, stored: Mapping[Quarter, ItemResult]
-    ) -> Iterator[tuple[Quarter, ItemResult, ItemResult | None, Account, MeasuredWall | None]]:
-        """Each quarter with its result, the one before, and the account and wall that it started from."""
-        quarters = [*self.request.quarters, *stored]
-        account, results = Account.opening(item, min(quarters)), dict[Quarter, ItemResult]()
-        measured = self.recall.measurements(item, stored, self.request.allow_lower_coverage)
-        so_far = Measurements()
-        for quarter in min(quarters).through(max(quarters)):
-            so_far = own if len(own := measured.before(quarter.end)) > len(so_far) else so_far
-            # An item that is known by its measurements alone has no past before the first.
-            if not (item.has_network or so_far or quarter in stored or quarter == max(quarters)):
-                continue
-            wall = self.recall.data.walls.wall(item, so_far) if so_far else None
-            account = account.renewed(item, wall.replaced if wall else None, quarter)
-            if result := self._result(
-                item, quarter, stored.get(quarter), results.get(quarter + -1), account, so_far, wall
-            ):
-                results[quarter] = result
-                yield quarter, result, results.get(quarter + -1), account, wall
-                account = account.after(quarter, result)
+    def _walks(self, items: Sequence[Item], stored: Books) -> list[_Walk]:
+        books, request = [stored.get(item.id, {}) for item in items], self.request
+        return [
+            _Walk(
+                item,
+                book,
+                request.quarters,
+                self.recall.measurements(item, book, request.allow_lower_coverage),
+            )
+            for item, book in zip(items, books, strict=True)
+        ]
 
-    def _result(
-        self,
-        item: Item,
-        quarter: Quarter,
-        stored: ItemResult | None,
-        previous: ItemResult | None,
-        account: Account,
-        measured: Measurements,
-        wall: MeasuredWall | None,
-    ) -> ItemResult | None:
-        is_before_opening = quarter.end <= account.opens
+    def _results(self, walks: Sequence[_Walk], quarter: Quarter) -> list[tuple[_Walk, ItemResult | None]]:
+        present = [walk for walk in walks if walk.enter(quarter, self.recall.data.walls)]
+        setups = [setup(walk.item, walk.account, walk.so_far, self.rules_hash) for walk in present]
+        is_asked = quarter in self.request.quarters
+        cases = [self._case(walk, quarter, is_asked, own) for walk, own in zip(present, setups, strict=True)]
+        fresh = iter(assess_all([case for case in cases if case], self.plant.rules))
+        return [
+            (walk, self._recorded(walk, case, own, next(fresh)) if case else walk.stored[quarter])
+            for walk, case, own in zip(present, cases, setups, strict=True)
+        ]
+
+    def _case(self, walk: _Walk, quarter: Quarter, is_asked: bool, own_setup: dict[str, Any]) -> Case | None:
+        """What to assess, or None if the ledger's result stands."""
+        item, stored, previous = walk.item, walk.stored.get(quarter), walk.results.get(quarter + -1)
         # A later `remaining_as_of` is how a replacement is recorded: the old component's quarters stay
         # as they were.
-        is_closed = bool(is_before_opening and stored and stored.charged)
+        is_closed = bool(stored and stored.charged and quarter.end <= walk.account.opens)
         recorded = stored if stored and stored.status != "skipped" else None
-        own_setup = setup(item, account, measured, self.rules_hash)
         evidence: Evidence | None = None
-        if quarter in self.request.quarters and not is_closed:
-            by_files_alone = self.request.allow_lower_coverage
+        if is_asked and not is_closed:
             evidence = (
                 self.recall.data.evidence(item, quarter)
-                if by_files_alone
+                if self.request.allow_lower_coverage
                 else self.recall.best(item, quarter, stored, previous)
             )
         elif recorded and self.recall.has_news(item, quarter, recorded, previous):
@@ -98,20 +148,28 @@ class Chain:
                 self.recall.note(quarter, "unread", item.id)
         if evidence is None and stored:
             if is_closed or is_as_recorded(own_setup, stored.provenance):
-                return stored
+                return None
             evidence = self.recall.recorded(item, quarter, recorded) if recorded else None
         exposure = self.prepared.exposure(item, quarter, evidence) if evidence else None
-        result = assess(item, quarter, evidence, wall, account, self.plant.rules, whole_quarter=exposure)
-        if is_before_opening and not result.assessed:
+        return Case(item, quarter, evidence, walk.wall, walk.account, exposure)
+
+    def _recorded(
+        self, walk: _Walk, case: Case, own_setup: dict[str, Any], result: ItemResult
+    ) -> ItemResult | None:
+        """The result as a new revision, or the ledger's if nothing has changed."""
+        stored, evidence = walk.stored.get(case.quarter), case.evidence
+        if not result.assessed and case.quarter.end <= case.account.opens:
             return stored
         revision = stored.provenance["revision"] + 1 if stored else 1
         result.provenance.update({"revision": revision} | provenance(own_setup, evidence))
         reason = reason_to_revise(stored, result) if stored else "first record"
         if reason is None:
             return stored
-        self.series += [measured] if measured else []
-        self.added.append(Revision(str(quarter), revision, self.now, reason, result))
-        self.series += (
-            [trace.steps for trace in evidence.traces.values() if trace.is_measured] if evidence else []
-        )
+        self.added.append(Revision(str(case.quarter), revision, self.now, reason, result))
+        self.series += [walk.so_far] if walk.wall else []
+        self.series += [own.steps for own in evidence.traces.values() if own.is_measured] if evidence else []
         return result
+
+
+def _span(walks: Sequence[_Walk]) -> list[Quarter]:
+    return min(own.first for own in walks).through(max(own.last for own in walks)) if walks else []

@@ -127,7 +127,7 @@ def _trial_update(
         stored: Books = read_books(plant, store) if store else {}
         recall = Recall(read.data, store)
         chain = Chain(recall, Request(quarters), "")
-        books = {item.id: chain.run(item, stored.get(item.id, {})) for item in plant.items}
+        books = chain.run(plant.items, stored)
     warnings += recall.warnings
     failed = {
         own: [str(quarter) for quarter in quarters if quarter in book and not book[quarter].assessed]

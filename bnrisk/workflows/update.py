@@ -60,9 +60,8 @@ def update(
         books: Books = {}
         for items, prepared in prepared_batches(read.data, quarters, run_batches):
             chain.prepared = prepared
-            for item in items:
-                tell("Assessing items", len(books), len(loaded.items))
-                books[item.id] = chain.run(item, stored.get(item.id, {}))
+            tell("Assessing items", len(books), len(loaded.items))
+            books |= chain.run(items, stored)
             store.add_series(chain.series)
             chain.series.clear()
         warnings = [*map(str, read.data.missing_tags), *read.data.warnings, *recall.warnings]

@@ -67,7 +67,7 @@ def histories(
         if not own.cml and not math.isnan(own.value) and own.event != "nominal":
             raise refuse(own.place, "names no tube, so it cannot be followed. Add a `tube` column.")
         by_tube[id_key(tube_name(own))].append(own)
-    retubed = [replace(own, value=math.nan) for own in by_tube.pop("", []) if own.event == "replaced"]
+    retubed = [own._replace(value=math.nan) for own in by_tube.pop("", []) if own.event == "replaced"]
     problems, result = Problems(), []
 
     def history(name: str, since: date, rows: list[WallReading], status: Status) -> History:

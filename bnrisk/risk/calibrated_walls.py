@@ -1,0 +1,163 @@
+"""Items' walls at the end of a quarter, with the rate factors that their readings taught."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from bnrisk.arrays import Floats, Ints, tidy
+from bnrisk.periods import RECENT_QUARTERS, Quarter, years_of
+from bnrisk.risk.thinning import Strength, thinning
+from bnrisk.settings import Settings
+from bnrisk.wall.belief import FACTORS, LOG_FACTORS, Spots
+from bnrisk.wall.calibration import TableLoss, calibrate
+from bnrisk.wall.tracks import MeasuredWall
+
+
+class WallCase(NamedTuple):
+    """`rates` has the table's rate for each quarter up to and including `quarter`.
+
+    `factor_edges` are those of the network's rate factor, if it has one.
+    """
+
+    wall: MeasuredWall
+    quarter: Quarter
+    rates: Sequence[float | None]
+    strength: Strength | None
+    grades: Mapping[str, int]
+    target_pof: float
+    factor_edges: Sequence[float] | None = None
+
+    @property
+    def shape(self) -> object:
+        """Cases of one shape can be worked out together."""
+        return self.quarter, len(self.rates), self.wall.marks.shape
+
+
+def _mean_rate(rates: Sequence[float | None]) -> float | None:
+    known = [rate for rate in rates if rate is not None]
+    return sum(known) / len(known) if known else None
+
+
+def _filled(rates: Sequence[float | None], mean: float | None, settings: Settings) -> list[float]:
+    """A quarter with no table rate counts at the higher of the mean and the last known one."""
+    mean = settings.unknown_rate_mm_y if mean is None else mean
+    filled, latest = [], mean
+    for rate in rates:
+        latest = latest if rate is None else rate
+        filled.append(max(latest, mean if rate is None else 0, settings.least_table_rate_mm_y))
+    return filled
+
+
+class CalibratedWalls:
+    """The cases must be of one shape. Arrays and lists are by case."""
+
+    def __init__(self, cases: Sequence[WallCase], settings: Settings) -> None:
+        self.cases, self.settings = cases, settings
+        means = [_mean_rate(case.rates) for case in cases]
+        self.has_table = [mean is not None for mean in means]
+        self.trusts_table = [mean is not None and mean >= settings.least_table_rate_mm_y for mean in means]
+        rates = [_filled(case.rates, mean, settings) for case, mean in zip(cases, means, strict=True)]
+        self.table = TableLoss(cases[0].quarter, np.array(rates))
+        marks = np.array([case.wall.marks for case in cases])
+        sigmas = [settings.factor_sigma if trusts else settings.wide_sigma for trusts in self.trusts_table]
+        self.belief, self.surprise = calibrate(marks, self.table, sigmas, settings)
+        self.required = np.array([case.wall.required_mm for case in cases])
+        self.has_limit = [max(case.wall.required_mm) > -np.inf for case in cases]
+        self.strengths = [
+            own if (own := case.strength) and (own.pressure_mpa or own.t_min_mm or has_limit) else None
+            for case, has_limit in zip(cases, self.has_limit, strict=True)
+        ]
+        self._log_factors = self.belief.weights @ LOG_FACTORS
+        # Of locations that are alike the first is named, whatever the last digits.
+        self.fastest: Ints = tidy(self._log_factors).argmax(axis=1)
+        self._since, self._last_mm = marks[:, 0, -1], marks[:, 1, -1]
+        self.future_rate = self.table.future_rate
+        # The table's loss since each location's last reading.
+        self._unseen_loss = (
+            self.table.until(np.full_like(self._since, self.table.now))[0] - self.table.until(self._since)[0]
+        )
+
+    def departing(self, rate_mm_y: float | None, *, for_good: bool) -> "CalibratedWalls":
+        """One case with the same factors, had the table's rate been this one in the last quarter; and with
+        `for_good`, from then on.
+        """
+        [case] = self.cases
+        if rate_mm_y is None or (rate_mm_y == case.rates[-1] and not for_good):
+            return self
+        quarter, belief, other = case.quarter, self.belief, copy.copy(self)
+        rate, future = max(rate_mm_y, self.settings.least_table_rate_mm_y), float(self.future_rate[0])
+        change = rate - float(self.table.last_rate[0])
+        extra_loss = change * (self.table.now - np.maximum(self._since, years_of(quarter.start)))
+        recent_days = (quarter.end - (quarter + (1 - min(len(case.rates), RECENT_QUARTERS))).start).days
+        later = rate if for_good else future + change * quarter.days / recent_days
+        other.future_rate, other._unseen_loss = np.array([later]), self._unseen_loss + extra_loss
+        other.belief = replace(
+            belief,
+            mean=belief.mean - extra_loss[..., None] * (belief.loss / future),
+            loss=belief.loss * (later / future),
+            spread=belief.spread * (later / future) ** 2,
+        )
+        return other
+
+    def factor_shares(self, at: int) -> Floats | None:
+        """The fastest location's belief in each state of the network's node."""
+        if not (edges := self.cases[at].factor_edges):
+            return None
+        weights = self.belief.weights[at, self.fastest[at]]
+        return np.bincount(_states_of_factors(tuple(edges)), weights, len(edges) + 1).astype(
+            float, copy=False
+        )
+
+    def governing(self, probabilities: Floats) -> tuple[Ints, Floats]:
+        """The location whose life at the first probability is shortest, and its life at each.
+
+        Probabilities and lives are by probability and case. With no limit, the thinnest location governs.
+        """
+        belief, required = self.belief, self.required
+        walls = np.vecdot(belief.weights, belief.mean)
+        typical = (walls - required) / np.vecdot(belief.weights, belief.loss)
+        worst = np.where(self.has_limit, tidy(typical).argmin(axis=1), tidy(walls).argmin(axis=1))
+        lives, unsettled = np.zeros(probabilities.shape), np.arange(len(worst))
+        for tries_left in reversed(range(required.shape[1])):
+            rows, own = np.arange(len(unsettled)), worst[unsettled]
+            lives[:, unsettled] = Spots(belief, own).lives(required[rows, own], probabilities[:, unsettled])
+            if not tries_left:
+                break
+            chances = belief.chance_under(required, lives[0, unsettled])
+            if not (moves := (chances.max(axis=1) > chances[rows, own] + 1e-6).nonzero()[0]).size:
+                break
+            belief, required, unsettled = belief.of(moves), required[moves], unsettled[moves]
+            worst[unsettled] = tidy(chances[moves]).argmax(axis=1)
+        return worst, lives
+
+    def damage_factors(self, at: int, strength: Strength, years: Floats) -> Floats:
+        """The highest among the locations. The loss is the model's, or API 510's if that is more."""
+        case = self.cases[at]
+        by_table = self._unseen_loss[at, :, None] + self.future_rate[at] * years
+        code_rates = np.array([[case.wall.rates_mm_y.get(own.name, 0)] for own in case.wall.tracks])
+        by_readings = code_rates * ((self.table.now - self._since[at])[:, None] + years)
+        loss = np.maximum(np.exp(self._log_factors[at])[:, None] * by_table, by_readings)
+        required = np.maximum(self.required[at], 0)[:, None]
+        found = thinning(strength, self._last_mm[at, :, None], loss, case.grades, required)
+        return np.asarray(np.maximum.accumulate(found.damage_factor.max(axis=0)))
+
+    def pofs(self, years: float = 0) -> list[float | None]:
+        """Each wall's POF per year, this long from now."""
+        chances = self.belief.chance_under(self.required, years + 1).max(axis=1).tolist()
+        found: list[float | None] = []
+        for at, strength in enumerate(self.strengths):
+            if strength:
+                chances[at] = (
+                    float(self.damage_factors(at, strength, np.array([years]))[0]) * strength.pof_per_factor
+                )
+            found.append(min(chances[at], 1.0) if strength or self.has_limit[at] else None)
+        return found
+
+
+@lru_cache(maxsize=16)
+def _states_of_factors(edges: tuple[float, ...]) -> Ints:
+    return np.searchsorted(edges, FACTORS)

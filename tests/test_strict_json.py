@@ -1,0 +1,18 @@
+import json
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bnrisk.strict_json import dumps, pieces
+
+TEXTS = st.text('°µÂ\xb0а𐀰"\\a', max_size=6)
+DOCUMENTS = st.recursive(
+    st.none() | st.integers(-9, 9) | TEXTS,
+    lambda own: st.lists(own, max_size=3) | st.dictionaries(TEXTS, own, max_size=3),
+)
+
+
+@settings(derandomize=True)
+@given(DOCUMENTS, st.integers(0, 4))
+def test_text_is_the_standard_librarys_whole_or_in_pieces(document, depth):
+    assert dumps(document) == "".join(pieces(document, depth)) == json.dumps(document, separators=(",", ":"))
