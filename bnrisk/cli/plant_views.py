@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from bnrisk.cli.output import print_json, print_table, print_warnings, say, tell
 from bnrisk.errors import counted, listing
@@ -122,10 +123,11 @@ def _item_warnings(result: PlantResult) -> Iterator[str]:
     grouped: dict[tuple[str, str], list[str]] = defaultdict(list)
     earlier = 0
     for period in reversed(result.periods):
-        for item in period.worst_first():
-            is_shown = period is result.periods[-1] or not item.assessed
-            earlier += 0 if is_shown else len(item.warnings)
-            for warning in item.warnings if is_shown else ():
+        is_last = period is result.periods[-1]
+        earlier += sum(len(item.warnings) for item in period.items if item.assessed and not is_last)
+        shown = [item for item in period.items if item.warnings and (is_last or not item.assessed)]
+        for item in replace(period, items=shown).worst_first():
+            for warning in item.warnings:
                 grouped[period.period, warning].append(item.id)
     urgent_first = sorted(
         grouped.items(), key=lambda entry: not entry[0][1].startswith(("Not assessed", "No life"))

@@ -19,6 +19,8 @@ from bnrisk.exposure.steps import Steps
 _LEAST_GAIN = 8
 # What `tidy` rounds away: a value this far past a break still lies on it.
 _NOISE = 5e-10
+# Up to this many, comparing with each break in turn is quicker than searching among them.
+_MOST_COMPARISONS = 40
 
 
 def condensed(tasks: Sequence[Mapping[str, Steps]], breaks: Mapping[str, Floats]) -> list[Conditions]:
@@ -82,11 +84,23 @@ def _binned(
     lengths = np.empty(len(edges))
     np.subtract(edges[1:], edges[:-1], out=lengths[:-1])
     lengths[-1] = end - edges[-1]
-    # NaN sorts after every break, and so has a bin of its own.
-    bins, keys = len(breaks) + 1, (breaks + _NOISE).searchsorted(values)
+    bins, keys = len(breaks) + 1, _bins(values, breaks + _NOISE)
     keys += np.arange(0, bins * len(starts), bins).repeat(
         np.diff(after - 1 + splits.cumsum(), append=len(edges))
     )
     time, area = np.bincount(keys, lengths), np.bincount(keys, np.multiply(lengths, values, out=values))
     seen = (time != 0).nonzero()[0]
     return seen // bins, time[seen], area[seen] / time[seen]
+
+
+def _bins(values: Floats, breaks: Floats) -> Ints:
+    """How many breaks lie under each value. NaN comes after every break, and so has a bin of its own."""
+    first, last = breaks.searchsorted((np.fmin.reduce(values), np.fmax.reduce(values))).tolist()
+    if last - first > _MOST_COMPARISONS:
+        return breaks.searchsorted(values)
+    above = np.zeros(len(values), np.uint8)
+    for own in breaks[first:last].tolist():
+        above += (values > own).view(np.uint8)
+    keys: Ints = np.add(above, first, dtype=np.int64)
+    keys[np.isnan(values)] = len(breaks)
+    return keys

@@ -194,15 +194,10 @@ class Record:
         ]
 
     def _bad_readings(self, start: int, end: int) -> list[str]:
-        if not self.readings.reasons.size:
+        if not (self.readings.reasons.size and (bad := self.readings.bad_between(start, end))):
             return []
-        bad = self.readings.bad_between(start, end)
         kinds = listing((f"{count:,} × {reason}" for reason, count in bad.most_common()), 5)
-        return (
-            [f"{self.name}: {counted(bad.total(), 'bad reading')} left as unknown time ({kinds})."]
-            if bad
-            else []
-        )
+        return [f"{self.name}: {counted(bad.total(), 'bad reading')} left as unknown time ({kinds})."]
 
     def _frozen_runs(self, start: int, end: int) -> list[str]:
         if not self._frozen.size:

@@ -45,10 +45,14 @@ def read_delimited(content: bytes, summary: FileSummary, options: ReadOptions) -
         content = re.sub(rb"(?m)^ +| +(?=\r?$)|(?<= ) +", b"", content)
     separator = separator or "\t"
     summary.separator = summary.separator or separator
-    widths = Counter(len(row) for row in _split(_head_lines(content, summary.name), separator) if row)
+    has_quotes, lines = b'"' in content, _head_lines(content, summary.name)
+    widths = Counter(
+        [len(row) for row in _split(lines, separator) if row]
+        if has_quotes
+        else [line.count(separator) + 1 for line in lines if line]
+    )
     width = max(widths, key=lambda width: (widths[width], width), default=1)
     _check_width(max(widths, default=1), summary.name)
-    has_quotes = b'"' in content
     try:
         cells = _parse(content, separator, width, has_quotes, summary.name)
     except pa.ArrowInvalid as error:
@@ -62,8 +66,10 @@ def read_delimited(content: bytes, summary: FileSummary, options: ReadOptions) -
 
 
 def _head_lines(content: bytes, name: str) -> list[str]:
-    lines = content[:_HEAD_BYTES].splitlines()
-    if len(content) > _HEAD_BYTES and not (lines := lines[:-1]):
+    size = _HEAD_BYTES // 64
+    while len(lines := content[:size].splitlines()) <= HEAD_ROWS and size < _HEAD_BYTES:
+        size *= 8
+    if len(content) > size and not (lines := lines[:-1]):
         raise refuse(name, f"has a line longer than the limit of {limits.LINE_BYTES // limits.MB} MB.")
     return [line.decode() for line in lines[:HEAD_ROWS]]
 

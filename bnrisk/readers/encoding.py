@@ -31,10 +31,10 @@ _DEGREE_SIGNS = {b"\xb0": "cp1252", b"\xf8": "cp850", b"\xa1": "mac_roman"}
 
 def to_utf8(content: bytes, name: str, declared: str | None = None) -> tuple[bytes, str]:
     """The content as UTF-8 without a mark, and the encoding that it was in."""
-    encoding = next((found for mark, found in _MARKS if content.startswith(mark)), declared) or _detect(
-        content
-    )
-    if encoding == "utf-8" and content.isascii():
+    encoding = next((found for mark, found in _MARKS if content.startswith(mark)), declared)
+    is_ascii = content.isascii()
+    encoding = encoding or _detect(content, is_ascii)
+    if encoding == "utf-8" and is_ascii:
         return content, encoding
     try:
         text = content.decode(encoding)
@@ -47,12 +47,12 @@ def to_utf8(content: bytes, name: str, declared: str | None = None) -> tuple[byt
     return text.replace("\ufeff", "").encode(), encoding
 
 
-def _detect(content: bytes) -> str:
+def _detect(content: bytes, is_ascii: bool) -> str:
     head = content[:2000]
     if head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        if not content.isascii():
+        if not is_ascii:
             content.decode()
     except UnicodeDecodeError:
         return _code_page(content)

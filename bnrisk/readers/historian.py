@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -55,7 +56,7 @@ def read_historian(sources: Sequence[Source], channels: Collection[Channel], zon
     historian, problems = Historian(), Problems()
     pieces: dict[Channel, list[tuple[Readings, str | None]]] = defaultdict(list)
     days: dict[int, str] = {}
-    spans, empty = [], Problems()
+    spans, empty = list[int](), Problems()
     for source in sources:
         with problems.gathering():
             for layout in _layouts(source, empty):
@@ -65,9 +66,9 @@ def read_historian(sources: Sequence[Source], channels: Collection[Channel], zon
                 historian.tags += sheet.tags
                 historian.files.append(layout.grid.summary)
                 for times in sheet.times:
-                    if (known := times.instants[times.known]).size:
-                        spans += [int(known.min()), int(known.max())]
-                        days |= _landmarks(times, *spans[-2:])
+                    if times.span:
+                        spans += times.span
+                        days |= _landmarks(times, *times.span)
     problems.extend([] if historian.files else empty)
     problems.raise_any()
     historian.warnings = list(map(str, empty))
@@ -90,11 +91,11 @@ def _layouts(source: Source, empty: Problems) -> list[Layout]:
 
 def _landmarks(times: Times, first: int, last: int) -> dict[int, str]:
     """A place for each year with data, by which to point at a stray date."""
-    rows = np.flatnonzero(times.known)
     if last - first > 366 * DAY:
+        rows = np.flatnonzero(times.known)
         rows = rows[np.unique(times.instants[rows] // (365 * DAY), return_index=True)[1]]
     else:
-        rows = rows[:1]
+        rows = np.array([times.known.argmax()])
     return {int(times.instants[row]): times.column.place(row) for row in rows}
 
 
@@ -138,6 +139,21 @@ def _wanted_keys(names: list[str], wanted: Collection[str]) -> dict[str, set[str
     }
 
 
+def _rows_by_text(column: Column, kept: Bools) -> Iterator[Ints]:
+    """For each of the column's distinct texts, those of its rows that are kept."""
+    texts, codes = column.distinct
+    codes = codes.astype(np.min_scalar_type(len(texts)))
+    # Most exports give one tag after another, and need no sorting.
+    order = None if (codes[1:] >= codes[:-1]).all() else np.argsort(codes, kind="stable")
+    starts = (codes if order is None else codes[order]).searchsorted(
+        np.arange(len(texts) + 1, dtype=codes.dtype)
+    )
+    keeps_all = kept.all()
+    for start, stop in pairwise(starts.tolist()):
+        rows = np.arange(start, stop) if order is None else order[start:stop]
+        yield rows if keeps_all else rows[kept[rows]]
+
+
 class _Sheet:
     def __init__(self, layout: Layout, zone: ZoneInfo) -> None:
         self.layout = layout
@@ -154,9 +170,9 @@ class _Sheet:
             self._check_undated(times, [own for own in layout.values if own.time == at])
 
     def _check_undated(self, times: Times, values: list[Values]) -> None:
-        undated = np.flatnonzero(~times.known)
-        if not undated.size:
+        if times.known.all():
             return
+        undated = np.flatnonzero(~times.known)
         columns = [times.column, *(own.column for own in values[:20])]
         skipped = np.zeros(len(times.known), dtype=bool)
         skipped[undated] = np.logical_or.reduce([column.filled()[undated] for column in columns])
@@ -232,13 +248,9 @@ class _Sheet:
         self, tags: Column, wanted: dict[str, list[Channel]]
     ) -> Iterator[tuple[Channel, Readings, str | None]]:
         own, known = self.layout.values[0], self.times[0].known
-        names, codes = tags.distinct
-        numbers, keys = parse_numbers(own.column), _wanted_keys(names, wanted)
-        codes = codes.astype(np.min_scalar_type(len(names)))
-        order = np.argsort(codes, kind="stable")
-        order = order if known.all() else order[known[order]]
-        groups = np.split(order, codes[order].searchsorted(np.arange(1, len(names), dtype=codes.dtype)))
-        for name, rows in zip(names, groups, strict=True):
+        numbers, groups = parse_numbers(own.column), _rows_by_text(tags, known)
+        keys = _wanted_keys(tags.distinct[0], wanted)
+        for name, rows in zip(tags.distinct[0], groups, strict=True):
             if not rows.size:
                 continue
             if not name:

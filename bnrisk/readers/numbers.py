@@ -15,6 +15,7 @@ from bnrisk.readers.number_text import TypedNumber, looks_numeric, parse_number
 from bnrisk.threads import in_parallel
 from bnrisk.units import UnitError, convert, is_unit
 
+_COLUMNS_AT_ONCE = 50
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _POINT_OR_THOUSANDS = r"^[-+]?[1-9]\d{0,2}\.\d{3}$"
 _PLAIN_WITH_COMMA = r"^[-+]?\d+(,\d+)?([eE][-+]?\d+)?$"
@@ -95,9 +96,22 @@ def parse_numbers(column: Column) -> Numbers:
 
 
 def parse_each(columns: Sequence[Column]) -> Iterator[Numbers]:
-    """As `parse_numbers`, with the plain columns shared out among the cores."""
-    for column, numbers in zip(columns, in_parallel(_plain_numbers, columns), strict=True):
-        yield numbers or _parse_mixed(column)
+    """As `parse_numbers`, for columns of one length, with the plain ones shared out among the cores."""
+    groups = [columns[start : start + _COLUMNS_AT_ONCE] for start in range(0, len(columns), _COLUMNS_AT_ONCE)]
+    for group, table in zip(groups, in_parallel(_plain_table, groups), strict=True):
+        yield from map(parse_numbers, group) if table is None else map(_without_infinities, group, table)
+
+
+def _plain_table(columns: Sequence[Column]) -> Floats | None:
+    """A row for each column, if all of their cells are text that is a plain number or blank."""
+    grid = columns[0].grid
+    if grid.options.decimal == "," or not grid.has_only_points or columns[0].cells.type != pa.string():
+        return None
+    try:
+        cells = pa.chunked_array([chunk for own in columns for chunk in own.cells.chunks], pa.string())
+        return _floats(cells).reshape(len(columns), -1)
+    except pa.ArrowInvalid:
+        return None
 
 
 def _plain_numbers(column: Column) -> Numbers | None:
@@ -131,9 +145,9 @@ def _floats(cells: Any) -> Floats:
 
 
 def _without_infinities(column: Column, values: Floats) -> Numbers:
-    unusable = ~np.isfinite(values)
-    if np.count_nonzero(unusable) == column.cells.null_count:
+    if np.count_nonzero(np.isfinite(values)) == len(values) - column.cells.null_count:
         return Numbers(values)
+    unusable = ~np.isfinite(values)
     rows = np.flatnonzero(unusable & np.asarray(column.cells.is_valid()))
     return Numbers(np.where(unusable, np.nan, values), rows, as_text(column.cells.take(rows)).to_pylist())
 

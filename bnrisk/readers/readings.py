@@ -94,8 +94,8 @@ def screen(
         why: dict[int, Any] = {at: values[at] for at in np.flatnonzero(impossible).tolist()} | bad
         positions = sorted(why)
         reasons = np.array([why[at] for at in positions], dtype=object)
-        keep, values = ~np.isnan(values), values.copy()
-        keep[positions], values[positions] = True, np.nan
+        keep, values, rows = ~np.isnan(values), values.copy(), np.array(positions)
+        keep[rows], values[rows] = True, np.nan
         if not keep.all():
             times, values = times[keep], values[keep]
     elif (blank := np.isnan(values)).any():

@@ -34,6 +34,8 @@ class Times:
     column: Column
     instants: Ints
     known: Bools
+    # The first and last of the known instants.
+    span: tuple[int, int] | None
     # When clocks go back a local time comes twice: `instants` has the first, and this much later is the
     # second.
     repeats: Ints | None = None
@@ -111,10 +113,10 @@ def read_times(
 
 
 def _record_span(summary: FileSummary, times: list[Times], zone: ZoneInfo) -> None:
-    known = [own.instants[own.known] for own in times if own.known.any()]
-    if known:
-        summary.first = f"{local_time(min(own.min() for own in known), zone):%Y-%m-%d %H:%M}"
-        summary.last = f"{local_time(max(own.max() for own in known), zone):%Y-%m-%d %H:%M}"
+    if ends := [instant for own in times for instant in own.span or ()]:
+        summary.first, summary.last = (
+            f"{local_time(pick(ends), zone):%Y-%m-%d %H:%M}" for pick in (min, max)
+        )
 
 
 class _DistinctDates:
@@ -228,7 +230,8 @@ class _DistinctDates:
         return Times(
             self.dates,
             instants[self.codes],
-            known[self.codes],
+            np.ones(len(self.codes), dtype=bool) if known.all() else known[self.codes],
+            (int(instants[known].min()), int(instants[known].max())) if known.any() else None,
             repeats[self.codes] if repeats.any() else None,
         )
 

@@ -80,9 +80,12 @@ def base_quarter(read: Reading, base: str | None, items: frozenset[str] = frozen
         stored = read_books(plant, store) if store else {}
         recall = Recall(read.data, store)
         chain = Chain(recall, Request([*(own for own in usual if own < quarter), quarter]), "")
-        subjects = chain.subjects(
-            [own for own in plant.items if not items or own.id in items], stored, quarter
-        )
+        cases = chain.cases([own for own in plant.items if not items or own.id in items], stored, quarter)
+    subjects = [
+        Subject(case.item, quarter, case.evidence, case.wall, case.account, result, plant.rules)
+        for case, result in cases
+        if case.evidence
+    ]
     if not subjects:
         raise refuse("base", f"no item has a result in {quarter}.")
     warnings = [*map(str, read.data.missing_tags), *read.data.warnings]

@@ -11,7 +11,6 @@ from bnrisk.plant.wall_data import WallData
 from bnrisk.results import ItemResult, Revision
 from bnrisk.risk.account import Account, Evidence
 from bnrisk.risk.assessment import Case, assess_all
-from bnrisk.scenarios.subject import Subject
 from bnrisk.wall.measurements import Measurements
 from bnrisk.wall.tracks import MeasuredWall
 from bnrisk.workflows.books import Books
@@ -82,27 +81,18 @@ class Chain:
                 walk.leave(quarter, result)
         return {walk.item.id: walk.results for walk in walks}
 
-    def subjects(self, items: Sequence[Item], stored: Books, base: Quarter) -> list[Subject]:
-        """The items as they stand in one of the quarters asked for."""
-        walks = self._walks(items, stored)
+    def cases(self, items: Sequence[Item], stored: Books, base: Quarter) -> list[tuple[Case, ItemResult]]:
+        """The items as they stand in one of the quarters asked for, each with its result."""
+        walks, found = self._walks(items, stored), []
         for quarter in [own for own in _span(walks) if own < base]:
             for walk, result in self._results(walks, quarter):
                 walk.leave(quarter, result)
-        return [
-            Subject(
-                walk.item,
-                base,
-                self.recall.best(
-                    walk.item, base, walk.stored.get(base), walk.results.get(base + -1), quietly=True
-                ),
-                walk.wall,
-                walk.account,
-                result,
-                self.plant.rules,
-            )
-            for walk, result in self._results(walks, base)
-            if result
-        ]
+        for walk, result in self._results(walks, base):
+            if result:
+                previous = walk.results.get(base + -1)
+                evidence = self.recall.best(walk.item, base, walk.stored.get(base), previous, quietly=True)
+                found.append((Case(walk.item, base, evidence, walk.wall, walk.account), result))
+        return found
 
     def _walks(self, items: Sequence[Item], stored: Books) -> list[_Walk]:
         books, request = [stored.get(item.id, {}) for item in items], self.request

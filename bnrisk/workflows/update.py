@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from bnrisk.errors import InputError, listing
 from bnrisk.files import StrPath
@@ -9,14 +10,15 @@ from bnrisk.periods import Quarter, parse_periods
 from bnrisk.plant.data import PlantData
 from bnrisk.plant.load import DataInput, PlantInput, load_plant
 from bnrisk.results import PlantResult
-from bnrisk.windows.results import IowResult
-from bnrisk.windows.watch import Watch
 from bnrisk.workflows.books import Books, by_period, read_books
 from bnrisk.workflows.chain import Chain, Request
 from bnrisk.workflows.exposure_stage import prepared_batches, runner
 from bnrisk.workflows.quarters import choose_quarters, left_out
 from bnrisk.workflows.reading import read_everything
 from bnrisk.workflows.recall import Recall
+
+if TYPE_CHECKING:
+    from bnrisk.windows.results import IowResult
 
 Progress = Callable[[str, int, int], None]
 
@@ -113,10 +115,12 @@ def _no_longer_listed(stored: Books, books: Books) -> list[str]:
     )
 
 
-def _windows(data: PlantData, whole: PlantResult) -> IowResult | None:
+def _windows(data: PlantData, whole: PlantResult) -> "IowResult | None":
     """The operating windows over the last quarter, priced as the items stood at its start."""
     if not (data.plant.windows and whole.periods):
         return None
+    from bnrisk.windows.watch import Watch
+
     before = {item.id: item for period in whole.periods[-2:-1] for item in period.items}
     return Watch(data, before).look(
         *Quarter.parse(whole.periods[-1].period).bounds(data.plant.rules.zone), project=False
