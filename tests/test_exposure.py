@@ -44,11 +44,7 @@ def test_condensing_and_batching_change_nothing(network, choices, tmp_path, monk
         )
         assert quick.coverage == pytest.approx(slow.coverage, abs=1e-12)
         for one, other in zip(quick.tallies, slow.tallies, strict=True):
-            assert (one.rate_mm_y, one.nudged.keys()) == (
-                pytest.approx(other.rate_mm_y, rel=1e-8),
-                other.nudged.keys(),
-            )
-            np.testing.assert_allclose(
-                [one.shares, *one.nudged.values()], [other.shares, *other.nudged.values()], atol=1e-12
-            )
+            assert one.rate_mm_y == pytest.approx(other.rate_mm_y, rel=1e-8)
+            assert one.combinations.tolist() == other.combinations.tolist()
+            np.testing.assert_allclose([one.shares, *one.nudged], [other.shares, *other.nudged], atol=1e-12)
             assert one.beyond == {node: pytest.approx(own) for node, own in other.beyond.items()}

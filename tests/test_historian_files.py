@@ -65,6 +65,27 @@ class TestBadReadings:
             result, "1 × '[-11059] No Good Data For Calculation', 1 × 'Bad Input'"
         )
 
+    @pytest.mark.parametrize("odd", [["", "inf"], ["", "I/O Timeout", "NaN"], ["Bad", "<300", "1e999"]])
+    def test_a_tag_reads_the_same_among_many_as_alone(self, read, odd):
+        rng = np.random.default_rng(3)
+        tags = [f"TI-{at}" for at in range(120)]
+        cells = np.where(
+            rng.random((20, 120)) < 0.03,
+            rng.choice(odd, (20, 120)),
+            rng.integers(200, 400, (20, 120)).astype(str),
+        )
+        together = read(hourly(*map(",".join, cells), header=",".join(["time", *tags])), tags=tags)
+        for at in (0, 1, 49, 50, 99, 100, 119):
+            expected = [
+                float(own.lstrip("<")) if own.lstrip("<").isdecimal() else None for own in cells[:, at] if own
+            ]
+            assert together.values(tags[at]) == expected
+            assert together.bad(tags[at]) == read(hourly(*cells[:, at])).bad()
+        assert (
+            sum(sum(together.bad(tag).values()) for tag in tags)
+            == np.isin(cells, list(set(odd) - {"", "<300"})).sum()
+        )
+
     def test_impossible_numbers(self, read):
         found = read(hourly(350, -131021, 335351.6, "1E+30", "1e999", "NaN", "#N/A", "???????"))
         assert found.values() == [350] + [None] * 7

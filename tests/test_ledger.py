@@ -95,6 +95,16 @@ def test_lower_coverage_replaces_a_quarter_only_when_asked(site):
     assert site.result(allow_lower_coverage=True).consumed_days == approx(27.6)
 
 
+def test_deleting_the_export_of_a_dead_sensor_revises_nothing(site):
+    site.write("process.csv", series(("2023-07-01", "2023-09-30", "I/O Timeout"), every="h"))
+    site.write("process_q4.csv", series((*Q4, 300), every="h"))
+    site.update()
+    for name in ("process.csv", "process_q4.csv"):
+        (site.folder / name).unlink()
+        update = site.update("2023Q3..2023Q4")
+        assert update.revisions == [] and warned(update.periods[0].items[0], "2,208 × 'I/O Timeout'")
+
+
 def test_design_values_do_not_displace_recorded_feed(site):
     site.correlated().update()
     site.plant(item(design={"sulphur": 0.2, "tan": 0.2}), data={"feed": None})

@@ -137,6 +137,7 @@ class TestLowCoverage:
             None,
         )
         assert "TI-2" in dead.warnings[0] and "335351.6" in dead.warnings[0]
+        assert " ".join(dead.warnings).count("335351.6") == 1
         assert update.periods[0].worst_first()[0] is dead
 
     @pytest.mark.parametrize(("before", "pace"), [(330, 6), (225, 1)])

@@ -121,6 +121,8 @@ def history(
 ) -> None:
     """Show the ledger's current results.
 
+    Exits with 1 if any of them is of an item that could not be assessed.
+
     Example: bnrisk history bnrisk-demo/plant.yaml --revisions
     """
     from bnrisk.cli.plant_views import show_history

@@ -1,14 +1,15 @@
 """Shares of time in each combination of input states, and the mean table rate."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache, reduce
-from math import prod
+from itertools import pairwise
+from math import fsum, prod
 from typing import NamedTuple
 
 import numpy as np
 
-from bnrisk.arrays import Floats, state_index, tidy
+from bnrisk.arrays import Floats, Ints, state_index, tidy
 from bnrisk.exposure.condensing import condensed
 from bnrisk.exposure.conditions import Conditions
 from bnrisk.exposure.steps import Steps
@@ -18,17 +19,24 @@ from bnrisk.network.model import Model
 Task = tuple[Mapping[str, Steps], Mapping[str, float]]
 
 
-@dataclass(frozen=True)
-class Tally:
-    """One way of counting a quarter. `shares` is flat, over the combinations of the input nodes' states."""
+class Tally(NamedTuple):
+    """One way of counting a quarter.
+
+    `shares` has the time in each of the `combinations` of the input nodes' states, which are flat indices.
+    `nudged` has a row like it for each of the model's `nudges`.
+    """
 
     basis: str
+    combinations: Ints
     shares: Floats
+    nudged: Floats
     rate_mm_y: float | None
-    # The shares with one input moved by its margin: (node, +1 or -1) -> shares.
-    nudged: dict[tuple[str, int], Floats] = field(default_factory=dict)
     # For inputs past the rate table's end: node -> (share of time, highest value).
-    beyond: dict[str, tuple[float, float]] = field(default_factory=dict)
+    beyond: dict[str, tuple[float, float]]
+
+    def mean(self, by_combination: Floats) -> float:
+        """Summed exactly, so that combinations with no time cannot move its last digit."""
+        return fsum((self.shares * by_combination.take(self.combinations)).tolist())
 
 
 @dataclass(frozen=True)
@@ -118,40 +126,28 @@ def _ways_to_count(
 
 
 def _tallies(model: Model, ways: Sequence[_Way], with_edges: bool) -> list[Tally]:
-    count, shape = len(ways), model.input_shape
+    count, size = len(ways), prod(model.input_shape)
     owner = np.arange(count).repeat([len(own.conditions.weights) for own in ways])
     weights = np.concatenate([own.conditions.weights for own in ways])
     values = {node: np.concatenate([own.conditions.values[node] for own in ways]) for node in model.inputs}
-    edges = {node: model.spec.nodes[node].edges or [] for node in model.inputs}
-    states = {node: state_index(values[node], edges[node]) for node in model.inputs}
-    strides = {node: prod(shape[axis + 1 :]) for axis, node in enumerate(model.inputs)}
-    combination = owner * prod(shape) + sum(states[node] * strides[node] for node in model.inputs)
-
-    def shares(combinations: np.ndarray) -> list[Floats]:
-        counted = (
-            np.bincount(combinations, weights, count * prod(shape))
-            .astype(np.float64, copy=False)
-            .reshape(count, -1)
-        )
-        counted /= counted.sum(axis=1, keepdims=True)
-        return [
-            own if model.spec.evidence == "joint" else _as_if_independent(own.reshape(shape))
-            for own in counted
-        ]
-
     rates = (
         np.bincount(owner, weights * model.surface.rate(values)).tolist() if model.surface else [None] * count
     )
-    tallies = [
-        Tally(way.basis, own, rate) for way, own, rate in zip(ways, shares(combination), rates, strict=True)
-    ]
-    for node, own in model.inputs.items():
-        for sign in (1, -1) if own.margin and with_edges else ():
-            moved = state_index(values[node] + sign * own.margin, edges[node]) - states[node]
-            if moved.any():
-                nudged = shares(combination + moved * strides[node])
-                for at in set(owner[moved != 0].tolist()):
-                    tallies[at].nudged[node, sign] = nudged[at]
+    keys = owner * size + _combinations(model, values, model.nudges if with_edges else [])
+    is_seen, places = np.zeros(count * size, dtype=bool), np.empty(count * size, dtype=np.int64)
+    is_seen[keys] = True
+    seen = is_seen.nonzero()[0]
+    places[seen] = np.arange(len(seen))
+    shares = np.array([np.bincount(own, weights, len(seen)) for own in places[keys]], dtype=np.float64)
+    owners, combinations = np.divmod(seen, size)
+    shares /= np.bincount(owner, weights)[owners]
+    spans = pairwise(owners.searchsorted(np.arange(count + 1)).tolist())
+    tallies = []
+    for way, (first, stop), rate in zip(ways, spans, rates, strict=True):
+        own, rows = combinations[first:stop], shares[:, first:stop]
+        if model.spec.evidence != "joint":
+            own, rows = np.arange(size), np.array([_as_if_independent(model, own, row) for row in rows])
+        tallies.append(Tally(way.basis, own, rows[0], rows[1:], rate, {}))
     for node, end in model.surface.ends.items() if model.surface else ():
         for at in set(owner[tidy(values[node]) > end].tolist()):
             _, counted, inputs = ways[at]
@@ -162,11 +158,27 @@ def _tallies(model: Model, ways: Sequence[_Way], with_edges: bool) -> list[Tally
     return tallies
 
 
-def histograms(shares: Floats) -> list[Floats]:
-    """Each axis's own shares."""
-    axes = range(shares.ndim)
-    return [shares.sum(axis=tuple(other for other in axes if other != axis)) for axis in axes]
+def _combinations(model: Model, values: Mapping[str, Floats], nudges: Sequence[tuple[str, float]]) -> Ints:
+    """A row for the values as they are, and one for each nudge."""
+    shape, nodes = model.input_shape, model.spec.nodes
+    strides = {node: prod(shape[axis + 1 :]) for axis, node in enumerate(model.inputs)}
+
+    def part(node: str, shift: float) -> Ints:
+        return state_index(values[node] + shift, nodes[node].edges or []) * strides[node]
+
+    parts = {node: part(node, 0) for node in model.inputs}
+    whole = sum(parts.values())
+    return np.array([whole, *(whole - parts[node] + part(node, shift) for node, shift in nudges)])
 
 
-def _as_if_independent(shares: Floats) -> Floats:
-    return np.ravel(reduce(np.multiply.outer, histograms(shares)))
+def histogram(model: Model, node: str, combinations: Ints, shares: Floats) -> Floats:
+    """The shares of one input's states."""
+    axis = list(model.inputs).index(node)
+    states = np.unravel_index(combinations, model.input_shape)[axis]
+    return np.asarray(np.bincount(states, shares, model.input_shape[axis]), dtype=np.float64)
+
+
+def _as_if_independent(model: Model, combinations: Ints, shares: Floats) -> Floats:
+    return np.ravel(
+        reduce(np.multiply.outer, [histogram(model, node, combinations, shares) for node in model.inputs])
+    )

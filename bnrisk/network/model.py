@@ -44,6 +44,13 @@ class Model:
         return tuple(len(self.spec.nodes[name].states) for name in self.inputs)
 
     @cached_property
+    def nudges(self) -> list[tuple[str, float]]:
+        """Each input node that has a margin, with that margin up and down."""
+        return [
+            (node, sign * own.margin) for node, own in self.inputs.items() if own.margin for sign in (1, -1)
+        ]
+
+    @cached_property
     def factor_node(self) -> str | None:
         return self.spec.roles.get("rate_factor")
 

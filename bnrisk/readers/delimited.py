@@ -133,7 +133,7 @@ def _check_width(width: int, name: str) -> None:
 def _parse(content: bytes, separator: str, width: int, has_quotes: bool, name: str) -> list[Any]:
     names = [str(index) for index in range(width)]
     # Small blocks save memory, but each costs a little for every column.
-    block_size = max(2 * limits.LINE_BYTES, min(width * 2**15, 32 * limits.MB))
+    block_size = max(2 * limits.LINE_BYTES, min(width * 2**15, 64 * limits.MB))
 
     def read(cell_type: Any, on_odd_row: Any = None) -> list[Any]:
         table = arrow_csv.read_csv(

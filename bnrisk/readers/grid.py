@@ -96,6 +96,10 @@ class Column:
         """The distinct texts, and for each row the position of its own among them."""
         return distinct_texts(self.cells)
 
+    def release(self) -> None:
+        """Free the cells of a column that has been read. Its rows can still be named."""
+        self.cells = self.grid.cells[self.index] = pa.nulls(0)
+
     def filled(self) -> Bools:
         return np.asarray(pc.not_equal(as_text(self.cells), ""), dtype=bool)
 

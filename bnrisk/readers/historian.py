@@ -21,7 +21,7 @@ from bnrisk.readers.historian_layout import HeaderOnly, Layout, Values, find_lay
 from bnrisk.readers.margins import note_skipped, unit_set_for, warn_if_cut_short
 from bnrisk.readers.names import field_named, id_key, match_ids, split_unit
 from bnrisk.readers.number_text import looks_numeric
-from bnrisk.readers.numbers import Numbers, in_unit, parse_each, parse_numbers, stated_unit
+from bnrisk.readers.numbers import Numbers, consume_numbers, in_unit, parse_numbers, stated_unit
 from bnrisk.readers.quality import marked_bad
 from bnrisk.readers.readings import Quantity, Readings, merge, screen
 from bnrisk.readers.source import FileSummary, Source
@@ -239,10 +239,10 @@ class _Sheet:
             if rank == min(rank for rank, _, _ in found)
         ]
         dated = [None if times.known.all() else np.flatnonzero(times.known) for times in self.times]
-        parsed = parse_each([own.column for _, own, _ in chosen])
-        for (key, own, name), numbers in zip(chosen, parsed, strict=True):
+        numbers = consume_numbers(own.column for _, own, _ in chosen)
+        for key, own, name in chosen:
             for channel in wanted[key]:
-                yield channel, *self._readings(channel, own, name, numbers, dated[own.time])
+                yield channel, *self._readings(channel, own, name, numbers[own.column], dated[own.time])
 
     def _read_long(
         self, tags: Column, wanted: dict[str, list[Channel]]

@@ -1,7 +1,8 @@
 """A column of numbers, in the unit that the caller wants."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -92,46 +93,56 @@ def in_unit(
 
 def parse_numbers(column: Column) -> Numbers:
     """Read the column as it stands, with no conversion."""
-    return _plain_numbers(column) or _parse_mixed(column)
-
-
-def parse_each(columns: Sequence[Column]) -> Iterator[Numbers]:
-    """As `parse_numbers`, for columns of one length, with the plain ones shared out among the cores."""
-    groups = [columns[start : start + _COLUMNS_AT_ONCE] for start in range(0, len(columns), _COLUMNS_AT_ONCE)]
-    for group, table in zip(groups, in_parallel(_plain_table, groups), strict=True):
-        yield from map(parse_numbers, group) if table is None else map(_without_infinities, group, table)
-
-
-def _plain_table(columns: Sequence[Column]) -> Floats | None:
-    """A row for each column, if all of their cells are text that is a plain number or blank."""
-    grid = columns[0].grid
-    if grid.options.decimal == "," or not grid.has_only_points or columns[0].cells.type != pa.string():
-        return None
-    try:
-        cells = pa.chunked_array([chunk for own in columns for chunk in own.cells.chunks], pa.string())
-        return _floats(cells).reshape(len(columns), -1)
-    except pa.ArrowInvalid:
-        return None
-
-
-def _plain_numbers(column: Column) -> Numbers | None:
-    """None if some cell needs judging."""
     cells, grid = column.cells, column.grid
     if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
         # Through text, a 32-bit 0.3 stays 0.3 and does not cross an edge as 0.30000001.
         exact = cells.cast(pa.string()) if cells.type == pa.float32() else cells
         return _without_infinities(column, _floats(exact))
-    if grid.options.decimal == "," or not grid.has_only_points:
+    if grid.options.decimal != "," and grid.has_only_points:
+        try:
+            return _without_infinities(column, _floats(cells))
+        except pa.ArrowInvalid:
+            if len(cells) and (numbers := _with_status_texts(cells)):
+                return numbers
+    return _parse_mixed(column)
+
+
+def consume_numbers(columns: Iterable[Column]) -> dict[Column, Numbers]:
+    """As `parse_numbers`, for many columns of one sheet. Their cells may be gone afterwards."""
+    own = list(dict.fromkeys(columns))
+    groups = [own[start : start + _COLUMNS_AT_ONCE] for start in range(0, len(own), _COLUMNS_AT_ONCE)]
+    found: dict[Column, Numbers] = {}
+    for group, plain in zip(groups, in_parallel(_consume_if_plain, groups), strict=True):
+        found.update(zip(group, plain or map(parse_numbers, group), strict=True))
+    return found
+
+
+def _consume_if_plain(columns: Sequence[Column]) -> list[Numbers] | None:
+    """Done in one call, if every cell is a plain number, a status text or blank."""
+    grid = columns[0].grid
+    if grid.options.decimal == "," or not grid.has_only_points or columns[0].cells.type != pa.string():
         return None
+    cells = pa.chunked_array([chunk for own in columns for chunk in own.cells.chunks], pa.string())
     try:
-        return _without_infinities(column, _floats(cells))
+        found = list(map(_without_infinities, columns, _floats(cells).reshape(len(columns), -1)))
     except pa.ArrowInvalid:
-        return _with_status_texts(column) if len(cells) else None
+        if (whole := _with_status_texts(cells)) is None:
+            return None
+        table = whole.values.reshape(len(columns), -1)
+        owners, rows = np.divmod(whole.text_rows, table.shape[1])
+        spans = pairwise(owners.searchsorted(np.arange(len(columns) + 1)).tolist())
+        found = [
+            Numbers(values, rows[first:stop], whole.texts[first:stop])
+            for values, (first, stop) in zip(table, spans, strict=True)
+        ]
+    for column in columns:
+        column.release()
+    return found
 
 
-def _with_status_texts(column: Column) -> Numbers | None:
+def _with_status_texts(cells: Any) -> Numbers | None:
     """The usual export: plain numbers that repeat, and texts that are no numbers. Each is looked at once."""
-    distinct, codes = encoded(column.cells)
+    distinct, codes = encoded(cells)
     is_plain = _matches(distinct, _PLAIN)
     values = _floats(pc.if_else(is_plain, distinct, None))
     if np.isinf(values).any() or pc.any(pc.match_substring_regex(distinct.filter(~is_plain), r"\pN")).as_py():

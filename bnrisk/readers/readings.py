@@ -94,8 +94,11 @@ def screen(
         why: dict[int, Any] = {at: values[at] for at in np.flatnonzero(impossible).tolist()} | bad
         positions = sorted(why)
         reasons = np.array([why[at] for at in positions], dtype=object)
-        keep, values, rows = ~np.isnan(values), values.copy(), np.array(positions)
-        keep[rows], values[rows] = True, np.nan
+        keep, rows = ~np.isnan(values), np.array(positions)
+        if keep[rows].any():
+            values = values.copy()
+            values[rows] = np.nan
+        keep[rows] = True
         if not keep.all():
             times, values = times[keep], values[keep]
     elif (blank := np.isnan(values)).any():

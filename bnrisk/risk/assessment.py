@@ -189,12 +189,10 @@ def _by_network(
             "not_assessed" if evidence else "skipped",
             days * max(account.last_pace, 1.0),
         )
-        warnings.insert(
-            0,
-            cautions.about_no_assessment(
-                evidence.traces if evidence else None, found["coverage"], consumed, item, rules.settings
-            ),
+        verdict = cautions.about_no_assessment(
+            evidence.traces if evidence else None, found["coverage"], consumed, item, rules.settings
         )
+        warnings[:] = [verdict, *(own for own in warnings if own not in verdict)]
     return found | {
         "opening_days": account.remaining_days,
         "consumed_days": consumed,

@@ -41,7 +41,8 @@ def _measure(value: float, unit: str | None) -> str:
 
 def _gaps(traces: Mapping[str, Trace]) -> str:
     return listing(
-        f"{name} from {trace.name} is known {percent(trace.steps.coverage)} of the time"
+        f"{trace.name if trace.source == 'feed' else f'{name} from {trace.name}'} "
+        f"is known {percent(trace.steps.coverage)} of the time"
         for name, trace in traces.items()
         if trace.steps.coverage < 1
     )
@@ -70,12 +71,13 @@ def about_no_assessment(
     if traces is None:
         return f"Not assessed: this quarter was skipped. {outcome}"
     lacking = [name for name, trace in traces.items() if trace.steps.coverage < 1 and name not in item.design]
-    causes = " ".join(warning for name in lacking for warning in traces[name].warnings[:1])
-    return (
-        f"Not assessed: coverage is {percent(coverage)}, "
-        f"under {percent(settings.least_coverage)} ({_gaps(traces)}), "
-        f"and there is no design {listing(lacking)} to fall back on. {causes} {outcome}"
-    ).replace("  ", " ")
+    verdict = (
+        f"Not assessed: coverage is {percent(coverage)}, under {percent(settings.least_coverage)} "
+        f"({_gaps(traces)}), and there is no design value for {' or '.join(lacking)}."
+    )
+    return " ".join(
+        [verdict, *(warning for name in lacking for warning in traces[name].warnings[:1]), outcome]
+    )
 
 
 def about_sources(traces: Mapping[str, Trace]) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnrisk.arrays import Floats, Ints
-from bnrisk.exposure.shares import Exposure, Tally, histograms
+from bnrisk.exposure.shares import Exposure, Tally, histogram
 from bnrisk.network.model import Model
 from bnrisk.network.schema import Node, Role
 
@@ -119,15 +119,17 @@ class _Response:
             own.ravel() if factors is None else own @ factors for own in (answers.pace, answers.risk_index)
         )
 
+    def pace_and_index(self, tally: Tally) -> tuple[float, float]:
+        return tally.mean(self.pace), tally.mean(self.risk_index)
+
     def wear(self, tally: Tally, edge_change: float) -> Wear:
-        seen = (tally.shares != 0).nonzero()[0]
-        shares, pace = tally.shares.take(seen), float(tally.shares.dot(self.pace))
+        (pace, index), paces = self.pace_and_index(tally), self.pace.take(tally.combinations)
         return Wear(
             pace,
-            float(tally.shares.dot(self.risk_index)),
-            self._states(seen, shares),
-            self._causes(seen, shares, pace),
-            self._edges(tally, pace, edge_change),
+            index,
+            self._states(tally.combinations, tally.shares),
+            self._causes(tally.combinations, tally.shares, paces, pace),
+            self._edges(tally, tally.nudged.dot(paces).tolist(), pace, edge_change),
             tally,
         )
 
@@ -141,25 +143,21 @@ class _Response:
             for name, states in self.answers.uncertain
         }
 
-    def _causes(self, seen: Ints, shares: Floats, pace: float) -> list[Cause]:
-        used, names = shares * self.pace.take(seen), self.answers.layout.combinations
+    def _causes(self, seen: Ints, shares: Floats, paces: Floats, pace: float) -> list[Cause]:
+        used, names = shares * paces, self.answers.layout.combinations
         worst = np.rint(used * -_DISTINCT_SHARES).argsort(kind="stable")[:_CAUSES_KEPT].tolist()
         combinations, times, lives = seen.tolist(), shares.tolist(), used.tolist()
         return [Cause(names[combinations[at]], times[at], lives[at] / pace) for at in worst if lives[at]]
 
-    def _edges(self, tally: Tally, pace: float, least_change: float) -> list[Edge]:
+    def _edges(self, tally: Tally, nudged: list[float], pace: float, least_change: float) -> list[Edge]:
         """The greatest rise and the greatest fall in pace that one input's margin would bring."""
-        paces = {key: float(shares.dot(self.pace)) for key, shares in tally.nudged.items()}
-        if not paces or max(max(paces.values()) - pace, pace - min(paces.values())) <= least_change * pace:
-            return []
-        extremes = dict.fromkeys(pick(paces, key=paces.__getitem__) for pick in (max, min))
         found = []
-        for node, sign in extremes:
-            if abs(paces[node, sign] - pace) > least_change * pace:
-                moved = (tally.nudged[node, sign] - tally.shares).reshape(self.model.input_shape)
-                crossing = np.abs(np.cumsum(histograms(moved)[list(self.model.inputs).index(node)]))[:-1]
-                edge = (self.model.spec.nodes[node].edges or [])[int(np.argmax(crossing))]
-                found.append(Edge(node, sign * self.model.inputs[node].margin, edge, paces[node, sign]))
+        for other in dict.fromkeys((max(nudged), min(nudged))) if nudged else ():
+            if abs(other - pace) > least_change * pace:
+                node, shift = self.model.nudges[at := nudged.index(other)]
+                moved = histogram(self.model, node, tally.combinations, tally.nudged[at] - tally.shares)
+                edge = (self.model.spec.nodes[node].edges or [])[int(np.abs(moved.cumsum()[:-1]).argmax())]
+                found.append(Edge(node, shift, edge, other))
         return found
 
 
@@ -200,9 +198,7 @@ class Wearing:
             return response, exposure.tallies[0]
 
         def harshness(tally: Tally) -> tuple[float, ...]:
-            return *(
-                round(float(tally.shares @ own), 9) for own in (response.pace, response.risk_index)
-            ), tally.rate_mm_y or 0
+            return *(round(own, 9) for own in response.pace_and_index(tally)), tally.rate_mm_y or 0
 
         return response, max(exposure.tallies, key=harshness)
 
@@ -210,7 +206,7 @@ class Wearing:
         self, exposure: Exposure, life_left_percent: float, inspections_percent: float
     ) -> tuple[float, float]:
         response, tally = self._harshest(exposure, life_left_percent, inspections_percent)
-        return float(tally.shares.dot(response.pace)), float(tally.shares.dot(response.risk_index))
+        return response.pace_and_index(tally)
 
     def wear(
         self, exposure: Exposure, life_left_percent: float, inspections_percent: float, edge_change: float

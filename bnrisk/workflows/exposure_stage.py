@@ -16,7 +16,7 @@ from bnrisk.plant.item import Item
 from bnrisk.risk.account import Evidence
 from bnrisk.version import __version__
 
-_TASKS_PER_BATCH = 400
+_TASKS_PER_BATCH = 320
 _READINGS_PER_BATCH = 10**6
 _BATCHES_PER_WORKER = 2
 _WAIT_SECONDS = 30

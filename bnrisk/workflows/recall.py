@@ -128,6 +128,14 @@ class Recall:
                 if not quietly:
                     self.note(quarter, "readings", _compared(old[name], traces[name]))
                 traces[name] = old[name]
+        # A dead sensor's time is as unknown without its export, but only the ledger still says why.
+        if silent := [
+            name
+            for name, trace in traces.items()
+            if self._has_lost_bad_readings(trace, records.get(name, {}))
+        ]:
+            old = self.recorded(item, quarter, stored).traces
+            traces |= {name: old[name] for name in silent}
         count, files = _stored_inspections(stored)
         if not _lists_fewer(fresh.inspections, count):
             return replace(fresh, traces=traces)
@@ -146,6 +154,14 @@ class Recall:
         )
         return _measured(fresh) < record["coverage"] - _SAME_COVERAGE or bool(
             lost_samples and fresh.source == "feed"
+        )
+
+    def _has_lost_bad_readings(self, fresh: Trace, record: Mapping[str, Any]) -> bool:
+        return bool(
+            fresh.is_measured
+            and (fresh.name, fresh.steps.sha256) == (record.get("name"), record.get("sha256"))
+            and fresh.samples.count < record["samples"]["count"]
+            and record["files"].keys() - self._file_names
         )
 
     def _fresh(self, item: Item, quarter: Quarter, previous: ItemResult | None, *, quietly: bool) -> Evidence:
