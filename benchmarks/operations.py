@@ -1,9 +1,11 @@
 """The commands for between updates, on the example plant: python benchmarks/operations.py"""
 
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from timing import python, seconds
+from timing import in_turns, python
 
 import bnrisk
 
@@ -13,18 +15,26 @@ def main() -> None:
         bnrisk.demo(scratch)
         plant = Path(scratch) / "plant.yaml"
 
-        def command(name: str, *flags: str) -> float:
-            return seconds(lambda: python("-m", "bnrisk", name, plant, *flags, statuses=(0, 1)), 7)
+        def command(name: str, *flags: str) -> Callable[[], float]:
+            return partial(python, "-m", "bnrisk", name, plant, *flags, statuses=(0, 1))
 
-        baseline = seconds(lambda: python("-c", "import pandas"), 7)
         week = ("--from", "2024-12-01", "--to", "2024-12-08")
+        works = {
+            "pandas": partial(python, "-c", "import pandas"),
+            "text": command("iow", *week),
+            "json": command("iow", *week, "--json"),
+        }
+        baseline, text, as_json = in_turns(works, 9).values()
         print(
-            f"iow: {command('iow', *week) / baseline:.2f} times importing pandas ({baseline:.2f} s); "
-            f"{command('iow', *week, '--json') / baseline:.2f} with --json"
+            f"iow: {text / baseline:.2f} times importing pandas ({baseline:.2f} s); "
+            f"{as_json / baseline:.2f} with --json"
         )
         for item, kind in (("E-8", "a measured item"), ("P-7", "an unmeasured item")):
-            single = command("whatif", "--item", item, "--shift", "temperature=10")
-            sweep = command("whatif", "--item", item, "--sweep", "temperature.shift=-50:50:1000")
+            works = {
+                "single": command("whatif", "--item", item, "--shift", "temperature=10"),
+                "sweep": command("whatif", "--item", item, "--sweep", "temperature.shift=-50:50:1000"),
+            }
+            single, sweep = in_turns(works, 5).values()
             print(f"1,000-point sweep of {kind}: {sweep / single:.2f} times one scenario ({single:.2f} s)")
 
 

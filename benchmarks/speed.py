@@ -3,26 +3,16 @@
 import shutil
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyagrum
 from refinery import write_refinery
-from timing import python, seconds
+from timing import in_turns, python, seconds
 
 import bnrisk
-
-
-def timed_update(plant: Path, *flags: str, repeats: int = 3) -> tuple[float, float]:
-    """Seconds, and peak memory in MB."""
-    peaks = []
-
-    def run() -> None:
-        shutil.rmtree(plant.parent / "results", ignore_errors=True)
-        peaks.append(python("-m", "bnrisk", "update", plant, "--json", *flags))
-
-    return seconds(run, repeats), min(peaks)
 
 
 def written(folder: Path, **keys: object) -> Path:
@@ -32,26 +22,44 @@ def written(folder: Path, **keys: object) -> Path:
 
 
 def update(folder: Path) -> None:
-    def by_pandas(arguments: str) -> float:
-        return seconds(
-            lambda: python(
-                "-c", f"import pandas; pandas.read_csv({str(folder / 'process.csv')!r}, {arguments})"
-            )
-        )
+    shapes = {
+        "wide": {},
+        "long": {"long": True},
+        "surveys": {"walls": True},
+        "items": {"items": 10_000},
+        "rows": {"per_hour": 10},
+    }
+    plants = {name: written(folder / name, **keys) for name, keys in shapes.items()}
+    peaks = dict.fromkeys(plants, 0.0)
 
-    bare, peak = timed_update(plant := written(folder), "--no-report")
-    baseline = by_pandas("parse_dates=['time']")
-    print(f"Wide file: {bare / baseline:.1f} times pandas.read_csv ({baseline:.2f} s); {peak:.0f} MB")
-    print(f"With reports: {timed_update(plant)[0] / bare:.1f} times the update without")
-    print(
-        f"With surveys: {timed_update(written(folder, walls=True), '--no-report')[0] / bare:.1f} times "
-        "the update without"
-    )
-    (time, peak), baseline = timed_update(written(folder, long=True), "--no-report"), by_pandas("")
-    print(f"Long file: {time / baseline:.1f} times pandas.read_csv ({baseline:.2f} s); {peak:.0f} MB")
-    for name, keys in (("items", {"items": 10_000}), ("rows", {"per_hour": 10})):
-        time, peak = timed_update(written(folder, **keys), "--no-report", repeats=1)
-        print(f"Ten times the {name}: {time / bare:.1f} times the time; {peak:.0f} MB")
+    def run(name: str, *flags: str) -> float:
+        shutil.rmtree(folder / name / "results", ignore_errors=True)
+        return python("-m", "bnrisk", "update", plants[name], "--json", *flags)
+
+    def bare(name: str) -> None:
+        peaks[name] = max(peaks[name], run(name, "--no-report"))
+
+    def by_pandas(name: str, arguments: str = "") -> None:
+        python("-c", f"import pandas; pandas.read_csv({str(folder / name / 'process.csv')!r}, {arguments})")
+
+    works = {name: partial(bare, name) for name in plants}
+    usual = {name: works[name] for name in ("wide", "long", "surveys")} | {
+        "reports": partial(run, "wide"),
+        "pandas wide": partial(by_pandas, "wide", "parse_dates=['time']"),
+        "pandas long": partial(by_pandas, "long"),
+    }
+    taken = in_turns(usual, 5)
+    for name in ("wide", "long"):
+        baseline = taken[f"pandas {name}"]
+        print(
+            f"The {name} file: {taken[name] / baseline:.2f} times read_csv of pandas {pd.__version__} "
+            f"({baseline:.2f} s); {peaks[name]:.0f} MB"
+        )
+    for name in ("reports", "surveys"):
+        print(f"With {name}: {taken[name] / taken['wide']:.2f} times the update without")
+    taken = in_turns({name: works[name] for name in ("wide", "items", "rows")}, 2)
+    for name in ("items", "rows"):
+        print(f"Ten times the {name}: {taken[name] / taken['wide']:.1f} times the time; {peaks[name]:.0f} MB")
 
 
 def pooling(folder: Path) -> None:

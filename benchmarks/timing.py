@@ -5,8 +5,9 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from statistics import mean
 
 import bnrisk
 
@@ -23,6 +24,12 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
         return time.perf_counter() - start
 
     return min(once() for _ in range(repeats))
+
+
+def in_turns(works: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Each one's mean seconds. Taking turns shares out the machine's slow spells among them."""
+    taken = [{name: seconds(work, 1) for name, work in works.items()} for _ in range(rounds)]
+    return {name: mean(own[name] for own in taken) for name in works}
 
 
 def python(*arguments: object, statuses: tuple[int, ...] = (0,)) -> float:
