@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from bnrisk.exposure.shares import Exposure, expose
+from bnrisk.exposure.shares import Exposure, Task, expose
 from bnrisk.periods import DAY, DAYS_PER_YEAR, RECENT_QUARTERS, Quarter, midnight
 from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult
@@ -35,12 +35,9 @@ def first_day_of(quarter: Quarter, account: Account) -> date:
     return max(quarter.start, account.opens) if quarter.end > account.opens else quarter.start
 
 
-def exposure_of(
-    item: Item, evidence: Evidence, first_day: date, end_day: date, rules: Rules, *, with_edges: bool = True
-) -> Exposure:
+def task_of(item: Item, evidence: Evidence, first_day: date, end_day: date, rules: Rules) -> Task:
     start, end = midnight(first_day, rules.zone), midnight(end_day, rules.zone)
-    steps = {name: trace.steps.between(start, end) for name, trace in evidence.traces.items()}
-    return expose(item.model, *item.by_node(steps), rules.settings.least_coverage, with_edges=with_edges)
+    return item.by_node({name: trace.steps.between(start, end) for name, trace in evidence.traces.items()})
 
 
 def assess_all(cases: Sequence[Case], rules: Rules) -> list[ItemResult]:
@@ -60,7 +57,7 @@ def assess_all(cases: Sequence[Case], rules: Rules) -> list[ItemResult]:
 def assess_as_calibrated(case: Case, wall: CalibratedWalls | None, rules: Rules) -> ItemResult:
     """The wall keeps the rate factors that it has, whatever the case's evidence."""
     exposure = _counted_exposure(case, rules)
-    wall = wall and wall.departing(exposure.rate_mm_y if exposure else None, for_good=False)
+    wall = wall and wall.departing([exposure.rate_mm_y if exposure else None], for_good=False)
     return _result(case, exposure, states_of(wall)[0] if wall else None, rules)
 
 
@@ -69,7 +66,8 @@ def _counted_exposure(case: Case, rules: Rules) -> Exposure | None:
     if case.exposure and first_day == case.quarter.start:
         return case.exposure
     if case.evidence and case.item.has_network:
-        return exposure_of(case.item, case.evidence, first_day, case.quarter.end, rules)
+        task = task_of(case.item, case.evidence, first_day, case.quarter.end, rules)
+        return expose(case.item.model, *task, rules.settings.least_coverage)
     return None
 
 

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from bnrisk.arrays import Floats, Ints, tidy
 from bnrisk.periods import RECENT_QUARTERS, Quarter, years_of
 from bnrisk.risk.thinning import Strength, thinning
 from bnrisk.settings import Settings
-from bnrisk.wall.belief import FACTORS, LOG_FACTORS, Spots
+from bnrisk.wall.belief import FACTORS, LOG_FACTORS, Belief, Spots
 from bnrisk.wall.calibration import TableLoss, calibrate
 from bnrisk.wall.tracks import MeasuredWall
 
@@ -56,7 +55,7 @@ class CalibratedWalls:
     """The cases must be of one shape. Arrays and lists are by case."""
 
     def __init__(self, cases: Sequence[WallCase], settings: Settings) -> None:
-        self.cases, self.settings = cases, settings
+        self.cases, self.settings = list(cases), settings
         means = [_mean_rate(case.rates) for case in cases]
         self.has_table = [mean is not None for mean in means]
         self.trusts_table = [mean is not None and mean >= settings.least_table_rate_mm_y for mean in means]
@@ -75,31 +74,37 @@ class CalibratedWalls:
         # Of locations that are alike the first is named, whatever the last digits.
         self.fastest: Ints = tidy(self._log_factors).argmax(axis=1)
         self._since, self._last_mm = marks[:, 0, -1], marks[:, 1, -1]
-        self.future_rate = self.table.future_rate
+        self.mean_rate, self.future_rate = self.table.mean_rate, self.table.future_rate
         # The table's loss since each location's last reading.
         self._unseen_loss = (
             self.table.until(np.full_like(self._since, self.table.now))[0] - self.table.until(self._since)[0]
         )
 
-    def departing(self, rate_mm_y: float | None, *, for_good: bool) -> "CalibratedWalls":
-        """One case with the same factors, had the table's rate been this one in the last quarter; and with
-        `for_good`, from then on.
+    def departing(self, rates_mm_y: Sequence[float | None], *, for_good: bool) -> "CalibratedWalls":
+        """The one case, once for each rate: with the same factors, had the table given that rate in the last
+        quarter; and with `for_good`, from then on. None changes nothing.
         """
-        [case] = self.cases
-        if rate_mm_y is None or (rate_mm_y == case.rates[-1] and not for_good):
-            return self
-        quarter, belief, other = case.quarter, self.belief, copy.copy(self)
-        rate, future = max(rate_mm_y, self.settings.least_table_rate_mm_y), float(self.future_rate[0])
-        change = rate - float(self.table.last_rate[0])
-        extra_loss = change * (self.table.now - np.maximum(self._since, years_of(quarter.start)))
+        [case], count = self.cases, len(rates_mm_y)
+        quarter, last, future = case.quarter, float(self.table.last_rate[0]), float(self.future_rate[0])
+        rates = np.array(
+            [last if own is None else max(own, self.settings.least_table_rate_mm_y) for own in rates_mm_y]
+        )
+        change = rates - last
+        extra_loss = change[:, None] * (self.table.now - np.maximum(self._since, years_of(quarter.start)))
         recent_days = (quarter.end - (quarter + (1 - min(len(case.rates), RECENT_QUARTERS))).start).days
-        later = rate if for_good else future + change * quarter.days / recent_days
-        other.future_rate, other._unseen_loss = np.array([later]), self._unseen_loss + extra_loss
-        other.belief = replace(
-            belief,
-            mean=belief.mean - extra_loss[..., None] * (belief.loss / future),
-            loss=belief.loss * (later / future),
-            spread=belief.spread * (later / future) ** 2,
+        lasts = [for_good and own is not None for own in rates_mm_y]
+        later = np.where(lasts, rates, future + change * quarter.days / recent_days)
+        other, belief, scale = copy.copy(self), self.belief, (later / future)[:, None, None]
+        for name, own in vars(self).items():
+            if isinstance(own, list | np.ndarray):
+                setattr(other, name, own * count if isinstance(own, list) else own.repeat(count, axis=0))
+        other.future_rate, other._unseen_loss = later, self._unseen_loss + extra_loss
+        other.belief = Belief(
+            belief.weights.repeat(count, axis=0),
+            belief.mean - extra_loss[..., None] * (belief.loss / future),
+            belief.variance.repeat(count, axis=0),
+            belief.loss * scale,
+            belief.spread * scale**2,
         )
         return other
 

@@ -163,7 +163,7 @@ def _disagreements(walls: CalibratedWalls, at: int, figures: _Figures) -> list[s
         how = (
             f"{factor:.1f} times as fast as the table says"
             if trusts_table
-            else f"at {factor * walls.table.mean_rate[at]:.2g} mm/y, where the table gives next to nothing"
+            else f"at {factor * walls.mean_rate[at]:.2g} mm/y, where the table gives next to nothing"
         )
         found.append(
             f"{cause}: the wall{place(figures.fastest)} thins {how}. Look for another damage mechanism, "

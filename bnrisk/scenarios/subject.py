@@ -1,25 +1,31 @@
 """One item in the base quarter, on which scenarios are tried."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from bnrisk.errors import hint, refuse
+from bnrisk.exposure.shares import Exposure, expose_all
 from bnrisk.exposure.steps import Steps
 from bnrisk.periods import DAYS_PER_YEAR, LAST_YEAR, Quarter, years_after, years_between
 from bnrisk.plant.item import Item
 from bnrisk.readers.number_text import parse_measure
 from bnrisk.results import ItemResult
 from bnrisk.risk.account import Account, Evidence, Rules
-from bnrisk.risk.assessment import Case, assess_as_calibrated, exposure_of, first_day_of, wall_case
+from bnrisk.risk.assessment import Case, assess_as_calibrated, first_day_of, task_of, wall_case
 from bnrisk.risk.calibrated_walls import CalibratedWalls
 from bnrisk.risk.cautions import allowance_left_mm
 from bnrisk.risk.inspections import StatedInspections
 from bnrisk.risk.life import Wearing
 from bnrisk.scenarios.schema import Scenario
 from bnrisk.wall.tracks import MeasuredWall
+
+_SCENARIOS_AT_ONCE = 20
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,14 @@ class _Case:
     evidence: Evidence
     account: Account
     keeps_wall: bool
+
+
+class _WallAhead(NamedTuple):
+    """The wall's life if only the base quarter were changed; and its life and POF if the change lasts."""
+
+    quarter_life_years: float | None = None
+    life_years: float | None = None
+    pof_per_year: float | None = None
 
 
 @dataclass
@@ -133,20 +147,55 @@ class Subject:
         # A scenario's result is no record, and is traced to nothing unless it is the base's.
         return self.base if replace(result, provenance=self.base.provenance) == self.base else result
 
-    def forward(self, scenario: Scenario, horizon: date, allowance_mm: float | None = None) -> Forward:
-        case, quarter = self._case(scenario), self.quarter
-        item, account, first_day = case.item, case.account, first_day_of(quarter, case.account)
-        exposure = (
-            exposure_of(item, case.evidence, first_day, quarter.end, self.rules, with_edges=False)
-            if item.has_network
-            else None
-        )
+    def forwards(
+        self, scenarios: Sequence[Scenario], horizon: date, allowance_mm: float | None = None
+    ) -> list[Forward]:
+        found: list[Forward] = []
+        for start in range(0, len(scenarios), _SCENARIOS_AT_ONCE):
+            cases = [self._case(own) for own in scenarios[start : start + _SCENARIOS_AT_ONCE]]
+            exposures = self._exposures(cases)
+            walls = self._walls([own.rate_mm_y if own else None for own in exposures], horizon)
+            found += [
+                self._forward(
+                    case, exposure, wall if case.keeps_wall else _WallAhead(), horizon, allowance_mm
+                )
+                for case, exposure, wall in zip(cases, exposures, walls, strict=True)
+            ]
+        return found
+
+    def _exposures(self, cases: Sequence[_Case]) -> Sequence[Exposure | None]:
+        if not self.item.has_network:
+            return [None] * len(cases)
+        found, quarter, least = list[Exposure](), self.quarter, self.rules.settings.least_coverage
+        for model, alike in groupby(cases, lambda case: case.item.model):
+            tasks = [
+                task_of(own.item, own.evidence, first_day_of(quarter, own.account), quarter.end, self.rules)
+                for own in alike
+            ]
+            found += expose_all(model, tasks, least, with_edges=False)
+        return found
+
+    def _walls(self, rates_mm_y: Sequence[float | None], horizon: date) -> list[_WallAhead]:
+        if (wall := self._calibrated) is None:
+            return [_WallAhead()] * len(rates_mm_y)
+        now, later = (wall.departing(rates_mm_y, for_good=own) for own in (False, True))
+        pofs = later.pofs(max(years_between(self.quarter.end, horizon), 0))
+        return list(map(_WallAhead, _life_years(now), _life_years(later), pofs))
+
+    def _forward(
+        self,
+        case: _Case,
+        exposure: Exposure | None,
+        wall: _WallAhead,
+        horizon: date,
+        allowance_mm: float | None,
+    ) -> Forward:
+        item, account, quarter = case.item, case.account, self.quarter
+        first_day = first_day_of(quarter, account)
         rate, ahead = exposure.rate_mm_y if exposure else None, max(years_between(quarter.end, horizon), 0)
-        wall = self._calibrated if case.keeps_wall else None
-        later = wall and wall.departing(rate, for_good=True)
-        wall_years = _life_years(later)
+        wall_years, pof = wall.life_years, wall.pof_per_year
         metal_years, knows_metal = wall_years, wall_years is not None
-        days, pof = (quarter.end - first_day).days, later.pofs(ahead)[0] if later else None
+        days = (quarter.end - first_day).days
         if exposure is None or not exposure.tallies:
             return self._placed(
                 Forward(
@@ -176,7 +225,7 @@ class Subject:
                 by_state[state] = wearing.pace_and_index(exposure, left, case.evidence.inspections.percent)
             return by_state[state]
 
-        pace, index = wear(account.remaining_days, _life_years(wall and wall.departing(rate, for_good=False)))
+        pace, index = wear(account.remaining_days, wall.quarter_life_years)
         consumed = days * pace
         remaining = account.remaining_days - consumed * (quarter.end > account.opens)
         ends = (
@@ -222,10 +271,22 @@ class Subject:
         return replace(forward, pof_per_year=pof, matrix_cell=cell)
 
 
-def _life_years(wall: CalibratedWalls | None) -> float | None:
-    return float(wall.governing(np.array([[0.05]]))[1][0, 0]) if wall and wall.has_limit[0] else None
+def _life_years(walls: CalibratedWalls) -> list[float | None]:
+    lives = walls.governing(np.full((1, len(walls.cases)), 0.05))[1][0].tolist()
+    return [years if has_limit else None for years, has_limit in zip(lives, walls.has_limit, strict=True)]
 
 
 @lru_cache(maxsize=4)
 def _quarter_ends(base: Quarter) -> list[date]:
     return [own.end for own in (base + 1).through(Quarter(LAST_YEAR, 4))]
+
+
+def forwards(
+    subjects: Sequence[Subject],
+    scenarios: Sequence[Scenario],
+    horizon: date,
+    allowance_mm: float | None = None,
+) -> list[list[Forward]]:
+    """By scenario, and then by subject."""
+    columns = [own.forwards(scenarios, horizon, allowance_mm) for own in subjects]
+    return [[column[at] for column in columns] for at in range(len(scenarios))]

@@ -14,7 +14,7 @@ from bnrisk.plant.load import DataInput, PlantInput
 from bnrisk.report.layout import Page
 from bnrisk.scenarios.axes import Axis
 from bnrisk.scenarios.schema import Scenario, item_ids
-from bnrisk.scenarios.subject import Forward
+from bnrisk.scenarios.subject import Forward, forwards
 from bnrisk.workflows.base_quarter import base_quarter, item_warnings, read_plant
 from bnrisk.workflows.standalone import Arguments, Calculation, Measure
 
@@ -92,9 +92,7 @@ def limit(
     subjects = [own for own in quarter.subjects if moved & own.evidence.traces.keys()]
     if len(values := axis.grid(size)) < 2:
         raise refuse("step", f"{step} is more than the whole range to be tried.")
-    rows = [
-        [own.forward(Scenario("", axis.changes(value)), day, spare) for own in subjects] for value in values
-    ]
+    rows = forwards(subjects, [Scenario("", axis.changes(value)) for value in values], day, spare)
     assessed = [at for at, own in enumerate(rows[0]) if own.consumed_days is not None]
     if not assessed:
         raise refuse(

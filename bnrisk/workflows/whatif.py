@@ -21,7 +21,7 @@ from bnrisk.report.layout import Page
 from bnrisk.results import ItemResult
 from bnrisk.scenarios.axes import Axis
 from bnrisk.scenarios.schema import BASE, Scenario, ScenarioFile, item_ids, read_scenario
-from bnrisk.scenarios.subject import Forward
+from bnrisk.scenarios.subject import Forward, forwards
 from bnrisk.workflows.base_quarter import BaseQuarter, base_quarter, item_warnings, read_plant
 from bnrisk.workflows.reading import Reading
 from bnrisk.workflows.standalone import Calculation
@@ -182,9 +182,7 @@ def _run_scenarios(
         with problems.gathering():
             items = [own.base if scenario is scenarios[0] else own.result(scenario) for own in base.subjects]
             results.append(
-                ScenarioResult(
-                    scenario.name, items, [own.forward(scenario, horizon) for own in base.subjects]
-                )
+                ScenarioResult(scenario.name, items, forwards(base.subjects, [scenario], horizon)[0])
             )
     problems.raise_any()
     sweep = _sweep(base, file.sweep, horizon, place("sweep")) if file.sweep else None
@@ -249,12 +247,14 @@ def _sweep(base: BaseQuarter, typed: Mapping[str, list[str]], horizon: date, pla
         )
     if len(axes) > 2 or np.prod([*map(len, grids), len(base.subjects)], dtype=float) > _MOST_SWEEP_RUNS:
         raise refuse(place, f"sweep one or two things, in at most {_MOST_SWEEP_RUNS:,} points times items.")
-    points = []
-    for values in product(*grids):
-        scenario = Scenario(
+    places = list(product(*grids))
+    scenarios = [
+        Scenario(
             "", [change for axis, value in zip(axes, values, strict=True) for change in axis.changes(value)]
         )
-        points.append(SweepPoint(list(values), [own.forward(scenario, horizon) for own in base.subjects]))
+        for values in places
+    ]
+    points = list(map(SweepPoint, map(list, places), forwards(base.subjects, scenarios, horizon)))
     return Sweep([axis.label for axis in axes], points)
 
 
@@ -267,9 +267,8 @@ def _tornado(base: BaseQuarter, horizon: date) -> list[Swing]:
         if trace.source != "default"
     ):
         axis = Axis.named(f"{name}.shift", base.plant, base.data.assays, "tornado")
-        down, up = (
-            [own.forward(Scenario("", axis.changes(sign * axis.swing)), horizon) for own in base.subjects]
-            for sign in (-1, 1)
+        down, up = forwards(
+            base.subjects, [Scenario("", axis.changes(sign * axis.swing)) for sign in (-1, 1)], horizon
         )
         days, loss = (
             tuple(sum(getattr(own, key) or 0.0 for own in side) for side in (down, up))
