@@ -1,5 +1,6 @@
 import openpyxl
 import pandas as pd
+from playwright.sync_api import expect
 from pytest import approx
 from sites import item, q3, series, warned
 
@@ -31,6 +32,23 @@ def test_the_example_in_a_browser(example, page):
     )
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("#printed-sheets .sheet").count() == 1
+
+
+def test_a_long_list_is_searched_scrolled_and_printed_whole(site, page):
+    site.plant(*(item(f"E-{at}") for at in range(130)))
+    page.goto(site.update(report=True).reports[0].as_uri())
+    laid_out = page.locator("#ranking tbody tr:visible")
+    assert laid_out.count() == 60
+    page.fill("#search", "E-12")
+    assert laid_out.count() == 11
+    page.click("#clear")
+    page.emulate_media(media="print")
+    assert laid_out.count() == 130
+    page.emulate_media(media="screen")
+    page.locator("#list .scroll").evaluate("(frame) => (frame.scrollTop = 100)")
+    expect(laid_out).to_have_count(130)
+    page.locator("#sheet").evaluate("(sheet) => sheet.scrollIntoView()")
+    expect(page.locator("#sheet")).to_contain_text("Which conditions used the life")
 
 
 def test_dead_skipped_and_unplaced_items_have_sheets(site, page):

@@ -4,10 +4,13 @@ function setUpList(onItem) {
   const element = (id) => document.getElementById(id), body = element("ranking").tBodies[0], rows = [...body.rows];
   const searchable = rows.map((row) => `${row.cells[1].textContent} ${row.cells[2].firstElementChild?.textContent ?? ""}`.toLowerCase());
   const headers = [...element("ranking").tHead.rows[0].cells], byText = new Intl.Collator("en", { numeric: true }).compare;
+  const frame = element("ranking").parentElement;
   let chosenCell = null;
 
   function filter() {
     const words = element("search").value.toLowerCase().split(/\s+/);
+    frame.scrollTop = 0;
+    frame.classList.remove("scrolled");
     rows.forEach((row, index) => {
       row.hidden = (chosenCell !== null && row.dataset.cell !== chosenCell) || !words.every((word) => searchable[index].includes(word));
     });
@@ -49,6 +52,7 @@ function setUpList(onItem) {
     event.preventDefault();
     choose(event.target);
   });
+  frame.addEventListener("scroll", () => frame.scrollTop && frame.classList.add("scrolled"));
   element("search").addEventListener("input", filter);
   element("print").addEventListener("click", () => print());
   element("clear").addEventListener("click", () => {

@@ -43,5 +43,8 @@ addEventListener("DOMContentLoaded", () => {
     }
     for (const row of shown.slice(0, MOST_PRINTED_SHEETS)) drawSheet(host, data, items.get(row.dataset.item), latest, true);
   });
-  if (rows.length) show(rows[0].dataset.item);
+  const showWorst = () => chosenItem === null && rows.length && show(rows[0].dataset.item);
+  // Charts take a second to draw, and under a long list they can wait until the reader comes near.
+  if (!document.querySelector("#list .long")) showWorst();
+  else new IntersectionObserver(([sheet]) => sheet.isIntersecting && showWorst(), { rootMargin: "200px" }).observe(byId("sheet"));
 });
