@@ -56,10 +56,9 @@ def _together(tasks: Sequence[Mapping[str, Steps]], node: str, breaks: Floats) -
     opens, closes = np.array(windows).T
     shifts, counts = np.cumsum(closes - opens) - closes, [len(starts) for starts, _ in stretches]
     starts = np.concatenate([starts for starts, _ in stretches]) + shifts.repeat(counts)
-    edges = shifts.repeat([len(own.values) for own in busiest])
-    edges += np.concatenate([own.edges[:-1] for own in busiest])
+    lengths = np.concatenate([own.lengths for own in busiest])
     values = np.concatenate([own.values for own in busiest], dtype=np.float64)
-    stretch, time, means = _binned(edges, values, closes[-1] + shifts[-1], starts, breaks)
+    stretch, time, means = _binned(lengths, values, starts, breaks)
     owner = np.arange(len(tasks)).repeat(counts)[stretch]
     weights = time / (closes - opens)[owner]
     columns = {
@@ -72,23 +71,23 @@ def _together(tasks: Sequence[Mapping[str, Steps]], node: str, breaks: Floats) -
     ]
 
 
-def _binned(
-    edges: Ints, values: Floats, end: int, starts: Ints, breaks: Floats
-) -> tuple[Ints, Floats, Floats]:
-    """For each bin that a stretch has values in: the stretch, the time, and the mean value."""
-    after = edges.searchsorted(starts, "right")
-    # A step that spans the start of a stretch is split there.
-    splits = edges[after - 1] != starts
-    edges = np.insert(edges, after[splits], starts[splits])
-    values = np.insert(values, after[splits], values[after[splits] - 1])
-    lengths = np.empty(len(edges))
-    np.subtract(edges[1:], edges[:-1], out=lengths[:-1])
-    lengths[-1] = end - edges[-1]
-    bins, keys = len(breaks) + 1, _bins(values, breaks + _NOISE)
-    keys += np.arange(0, bins * len(starts), bins).repeat(
-        np.diff(after - 1 + splits.cumsum(), append=len(edges))
-    )
-    time, area = np.bincount(keys, lengths), np.bincount(keys, np.multiply(lengths, values, out=values))
+def _binned(lengths: Ints, values: Floats, starts: Ints, breaks: Floats) -> tuple[Ints, Floats, Floats]:
+    """For each bin that a stretch has values in: the stretch, the time, and the mean value.
+
+    The steps run from time zero. `lengths` and `values` are overwritten.
+    """
+    ends, bins, keys = lengths.cumsum(), len(breaks) + 1, _bins(values, breaks + _NOISE)
+    # The step in which a stretch starts gives it an opening piece, and keeps only what came before.
+    opening, firsts = ends.searchsorted(starts, "right"), np.arange(0, bins * len(starts), bins)
+    pieces = np.minimum(ends[opening], np.append(starts[1:], ends[-1])) - starts
+    piece_keys, piece_areas = keys[opening] + firsts, pieces * values[opening]
+    np.subtract.at(lengths, opening, pieces)
+    keys[1:] += firsts.repeat(np.diff(opening, append=len(keys) - 1))
+    weights = lengths.astype(np.float64)
+    values *= weights
+    time, area = (np.bincount(keys, own, bins * len(starts)) for own in (weights, values))
+    time[piece_keys] += pieces
+    area[piece_keys] += piece_areas
     seen = (time != 0).nonzero()[0]
     return seen // bins, time[seen], area[seen] / time[seen]
 

@@ -71,17 +71,19 @@ class Steps:
         return self.values[self.edges.searchsorted(instants, "right") - 1]
 
     @cached_property
+    def lengths(self) -> Ints:
+        return self.edges[1:] - self.edges[:-1]
+
+    @cached_property
     def coverage(self) -> float:
         if not (unknown := np.isnan(self.values).nonzero()[0]).size:
             return 1.0
-        return 1 - int((self.edges[unknown + 1] - self.edges[unknown]).sum()) / int(
-            self.edges[-1] - self.edges[0]
-        )
+        return 1 - int(self.lengths[unknown].sum()) / int(self.edges[-1] - self.edges[0])
 
     @cached_property
     def content(self) -> bytes:
         """The first edge, each step's length, then the values: little-endian, 8 bytes each."""
-        lengths = (self.edges[1:] - self.edges[:-1]).astype("<i8", copy=False)
+        lengths = self.lengths.astype("<i8", copy=False)
         parts = self.edges[:1].astype("<i8"), lengths, np.ascontiguousarray(self.values, "<f8")
         return b"".join([own.data for own in parts])
 

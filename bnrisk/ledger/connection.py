@@ -18,6 +18,8 @@ from bnrisk.ledger.store import Store
 
 _WAIT_SECONDS = 120
 _CONNECT_SECONDS = 15
+# For a new file. A row of about 5 kB would overflow the usual page.
+_PAGE_BYTES = 2**15
 _LOCK_KEY = int.from_bytes(b"bnrisk")
 _ADVICE = {
     "is locked|lock timeout": "Another update has it. Try again when that has finished.",
@@ -99,7 +101,7 @@ class Ledger:
     def _engine(self, write: bool) -> Engine:
         if self.path:
             settings = {"timeout": _WAIT_SECONDS, "isolation_level": None}
-            opening = ["BEGIN IMMEDIATE" if write else "BEGIN"]
+            opening = [f"PRAGMA page_size = {_PAGE_BYTES}", "BEGIN IMMEDIATE"] if write else ["BEGIN"]
         else:
             settings = {"connect_timeout": _CONNECT_SECONDS}
             opening = (

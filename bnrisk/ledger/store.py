@@ -130,7 +130,7 @@ class Store:
                     "consumed_days": own.result.consumed_days,
                     "remaining_days": own.result.remaining_days,
                     "matrix_cell": own.result.matrix_cell,
-                    "document": dumps(own.result.to_dict()),
+                    "document": dumps(vars(own.result)),
                 }
                 for own in revisions[start : start + _ROWS_PER_INSERT]
             ]

@@ -28,12 +28,29 @@ from bnrisk.units import UnitError, convert
 _NO_READINGS = Readings(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=object))
 
 
+def read_process(plant: Plant) -> Historian | None:
+    """None if the files are refused, with the reasons added to the plant's `problems`."""
+    channels = {
+        Channel(tag, item.model.quantities[name]) for item in plant.items for name, tag in item.tags.items()
+    }
+    channels |= {Channel(window.tag, window.quantity) for window in plant.windows if window.tag}
+    with plant.problems.gathering():
+        return read_historian(plant.sources.get("process", []), channels, plant.rules.zone)
+    return None
+
+
 class PlantData:
     """Whatever is wrong is added to the plant's `problems`; `warnings` are doubts that stop nothing."""
 
-    def __init__(self, plant: Plant, *, exports_may_be_gone: bool) -> None:
+    def __init__(self, plant: Plant, process: Historian | None, *, exports_may_be_gone: bool) -> None:
         self.plant, self.warnings = plant, list[str]()
-        self.historian, self.feed, self.assays, self.log = Historian(), Feed(), Assays(), InspectionLog()
+        self.historian, self.feed, self.assays, self.log = (
+            process or Historian(),
+            Feed(),
+            Assays(),
+            InspectionLog(),
+        )
+        self._process_is_whole = process is not None
         self.missing_tags, self._may_be_gone = Problems(), exports_may_be_gone
         self._records: dict[object, Record] = {}
         self._feed_is_whole = self._read(exports_may_be_gone)
@@ -98,7 +115,7 @@ class PlantData:
         return item
 
     def _read(self, exports_may_be_gone: bool) -> bool:
-        """Read every file, and say whether the feed is all there to be checked against."""
+        """Read the other files, and say whether the feed is all there to be checked against."""
         plant, problems = self.plant, self.plant.problems
         sources, zone = plant.sources, plant.rules.zone
         for role, place, pattern in plant.unmatched:
@@ -106,16 +123,6 @@ class PlantData:
                 self.warnings.append(f"{place}: no file matches '{pattern}'.")
             else:
                 problems.add(place, f"no file matches '{pattern}'. Paths start from the plant file's folder.")
-        channels = {
-            Channel(tag, item.model.quantities[name])
-            for item in plant.items
-            for name, tag in item.tags.items()
-        }
-        channels |= {Channel(window.tag, window.quantity) for window in plant.windows if window.tag}
-        self._process_is_whole = False
-        with problems.gathering():
-            self.historian = read_historian(sources.get("process", []), channels, zone)
-            self._process_is_whole = True
         with problems.gathering():
             self.log = read_inspections(sources.get("inspections", []), zone)
         with problems.gathering():

@@ -3,18 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 from bnrisk.errors import listing, refuse
-from bnrisk.ledger.store import Store
 from bnrisk.periods import Quarter
 from bnrisk.plant.load import Plant
 from bnrisk.results import ItemResult, PeriodResult
 from bnrisk.risk.ranking import severity
 
+if TYPE_CHECKING:
+    from bnrisk.ledger.store import Store
+
 Books = dict[str, dict[Quarter, ItemResult]]
 
 
-def check_identity(plant: Plant, store: Store) -> None:
+def check_identity(plant: Plant, store: "Store") -> None:
     """A renamed plant must not start afresh with all of its life given back."""
     others = store.plants()
     if others and plant.id not in others and plant.stated_id is None:
@@ -27,7 +30,7 @@ def check_identity(plant: Plant, store: Store) -> None:
         )
 
 
-def read_books(plant: Plant, store: Store) -> Books:
+def read_books(plant: Plant, store: "Store") -> Books:
     """Each item's current results, by id and quarter."""
     check_identity(plant, store)
     books: Books = defaultdict(dict)

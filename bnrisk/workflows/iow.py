@@ -13,7 +13,7 @@ from bnrisk.errors import InputError, refuse
 from bnrisk.files import StrPath
 from bnrisk.ledger.latest import latest_results
 from bnrisk.periods import HOUR, Quarter, local_time
-from bnrisk.plant.data import PlantData
+from bnrisk.plant.data import PlantData, read_process
 from bnrisk.plant.load import DataInput, Plant, PlantInput, load_plant
 from bnrisk.plant.schema import WALL_ROLES
 from bnrisk.readers.date_order import parse_instant
@@ -137,7 +137,7 @@ def _look(
     ledger: StrPath | None,
 ) -> IowResult:
     first, until = _bounds(start, end, last, plant.rules.zone)
-    data = PlantData(plant, exports_may_be_gone=True)
+    data = PlantData(plant, read_process(plant), exports_may_be_gone=True)
     plant.problems.raise_any()
     warnings, latest = list(data.warnings), {}
     try:

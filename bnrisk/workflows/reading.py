@@ -1,27 +1,38 @@
 """The first step of `update` and `check`: the plant, its data, and the quarters already recorded."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bnrisk.files import StrPath
-from bnrisk.ledger.connection import Ledger
 from bnrisk.periods import Quarter
-from bnrisk.plant.data import PlantData
+from bnrisk.plant.data import PlantData, read_process
 from bnrisk.plant.load import Plant
 from bnrisk.readers.names import id_key
 from bnrisk.workflows.books import check_identity
+
+if TYPE_CHECKING:
+    from bnrisk.ledger.connection import Ledger
 
 
 @dataclass(frozen=True)
 class Reading:
     data: PlantData
     out: Path
-    ledger: Ledger
+    ledger: "Ledger"
     recorded: list[Quarter]
 
 
 def read_everything(plant: Plant, out: StrPath | None, ledger: StrPath | None) -> Reading:
     """Nothing is written, and what is wrong is left in the plant's `problems`."""
+    with ThreadPoolExecutor(1) as pool:
+        # SQLAlchemy is slow to import, and Arrow leaves Python free while it parses.
+        pool.submit(import_module, "bnrisk.ledger.connection")
+        process = read_process(plant)
+    from bnrisk.ledger.connection import Ledger
+
     folder = plant.out_folder(out)
     books, recorded = Ledger(ledger, folder), []
     with plant.problems.gathering(), books.transaction(write=False) as store:
@@ -31,4 +42,4 @@ def read_everything(plant: Plant, out: StrPath | None, ledger: StrPath | None) -
             known = {id_key(own): own for own in store.items(plant.id)}
             plant.items = [replace(item, id=known.get(id_key(item.id), item.id)) for item in plant.items]
             recorded = [Quarter.parse(period) for period in store.periods(plant.id)]
-    return Reading(PlantData(plant, exports_may_be_gone=bool(recorded)), folder, books, recorded)
+    return Reading(PlantData(plant, process, exports_may_be_gone=bool(recorded)), folder, books, recorded)

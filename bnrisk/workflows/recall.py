@@ -4,13 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bnrisk.errors import listing
 from bnrisk.exposure.conditions import Conditions
 from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Samples, Trace
-from bnrisk.ledger.store import Store
 from bnrisk.periods import Quarter
 from bnrisk.plant.data import PlantData, unmeasured_trace
 from bnrisk.plant.item import Item
@@ -20,6 +19,9 @@ from bnrisk.risk.cautions import percent
 from bnrisk.risk.inspections import InspectionCount
 from bnrisk.units import UnitError, convert
 from bnrisk.wall.measurements import Measurements
+
+if TYPE_CHECKING:
+    from bnrisk.ledger.store import Store
 
 _SAME_COVERAGE = 1e-9
 _REMEDY = " To go by the files alone, run that quarter with --allow-lower-coverage."
@@ -35,7 +37,7 @@ _NOTICES = {
 
 
 class Recall:
-    def __init__(self, data: PlantData, store: Store | None) -> None:
+    def __init__(self, data: PlantData, store: "Store | None") -> None:
         """With no ledger there are no stored results, and so nothing to load."""
         self.data, self._load = (
             data,
