@@ -1,6 +1,7 @@
 """Array types, and the one rule for comparing a value with an edge."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -25,3 +26,13 @@ def state_index(values: ArrayLike, edges: Sequence[float]) -> Ints:
     [1, 2]
     """
     return np.asarray(np.searchsorted(edges, tidy(values), side="left"), dtype=np.int64)
+
+
+def spans(owners: NDArray[np.integer[Any]], count: int) -> list[slice]:
+    """Where each of the numbers under `count` lies among the sorted `owners`.
+
+    >>> spans(np.array([0, 0, 2]), 3)
+    [slice(0, 2, None), slice(2, 2, None), slice(2, 3, None)]
+    """
+    starts = owners.searchsorted(np.arange(count + 1, dtype=owners.dtype))
+    return [slice(*ends) for ends in pairwise(starts.tolist())]

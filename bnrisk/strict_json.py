@@ -18,23 +18,19 @@ def _escaped(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("bnrisk_json", _escaped)
 
 
-def encoded(document: Any, *, sort_keys: bool = False) -> bytes:
-    try:
-        content = orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_SORT_KEYS * sort_keys)
-    except TypeError:
-        # orjson refuses the stray surrogates that an oddly encoded file name can hold.
-        return json.dumps(document, allow_nan=False, separators=(",", ":"), sort_keys=sort_keys).encode()
-    # Nearly every result has a degree sign and nothing else to escape, and single bytes are found fastest.
-    quick = content.replace(b"\xc2", b"").replace(b"\xb0", rb"\u00b0")
-    return quick if quick.isascii() else content.decode().encode("ascii", "bnrisk_json")
-
-
 def dumps(document: Any) -> str:
     """
     >>> print(dumps({"unit": "°C", "size": "2 µm", "life": float("inf")}))
     {"unit":"\\u00b0C","size":"2 \\u00b5m","life":null}
     """
-    return encoded(document).decode()
+    try:
+        content = orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)
+    except TypeError:
+        # orjson refuses the stray surrogates that an oddly encoded file name can hold.
+        return json.dumps(document, allow_nan=False, separators=(",", ":"))
+    # Nearly every result has a degree sign and nothing else to escape, and single bytes are found fastest.
+    quick = content.replace(b"\xc2", b"").replace(b"\xb0", rb"\u00b0")
+    return (quick if quick.isascii() else content.decode().encode("ascii", "bnrisk_json")).decode()
 
 
 def pieces(document: Any, depth: int) -> Iterator[str]:

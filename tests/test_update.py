@@ -351,3 +351,10 @@ def test_design_values_milder_than_the_last_quarter_are_warned_of(site):
     site.plant(item(design={"temperature": 250}))
     site.write("process.csv", series(("2023-07-01", "2023-09-30", 330), ("2023-10-01", "2023-12-31", "Bad")))
     assert warned(site.result(), "would have used 552 days")
+
+
+def test_changing_one_result_leaves_the_others_alone(site):
+    one, other = site.plant(item("E-2"), item("E-3")).update().periods[0].items
+    for own in [*one.states.values(), one.life_used_by[0]["states"]]:
+        own.clear()
+    assert all(other.states.values()) and other.life_used_by[0]["states"]

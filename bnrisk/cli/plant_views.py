@@ -143,7 +143,7 @@ def show_history(result: PlantResult, as_json: bool) -> None:
         revisions = (
             {"revisions": [revision.to_dict() for revision in result.revisions]} if result.revisions else {}
         )
-        print_json(result.to_dict() | revisions)
+        print_json(result.to_dict() | revisions, _DEPTH_OF_RESULTS)
         return
     headers = [
         "Item",

@@ -7,11 +7,10 @@ mean. That is exact for anything that is linear in the input between its breaks.
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 
-from bnrisk.arrays import Floats, Ints
+from bnrisk.arrays import Floats, Ints, spans
 from bnrisk.exposure.conditions import Conditions, all_edges
 from bnrisk.exposure.steps import Steps
 
@@ -66,8 +65,8 @@ def _together(tasks: Sequence[Mapping[str, Steps]], node: str, breaks: Floats) -
         for name in tasks[0]
     }
     return [
-        Conditions(weights[first:stop], {name: own[first:stop] for name, own in columns.items()})
-        for first, stop in pairwise(owner.searchsorted(np.arange(len(tasks) + 1)).tolist())
+        Conditions(weights[span], {name: own[span] for name, own in columns.items()})
+        for span in spans(owner, len(tasks))
     ]
 
 

@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
-from itertools import pairwise
 from math import fsum, prod
 from typing import NamedTuple
 
 import numpy as np
 
-from bnrisk.arrays import Floats, Ints, state_index, tidy
+from bnrisk.arrays import Floats, Ints, spans, state_index, tidy
 from bnrisk.exposure.condensing import condensed
 from bnrisk.exposure.conditions import Conditions
 from bnrisk.exposure.steps import Steps
@@ -141,10 +140,9 @@ def _tallies(model: Model, ways: Sequence[_Way], with_edges: bool) -> list[Tally
     shares = np.array([np.bincount(own, weights, len(seen)) for own in places[keys]], dtype=np.float64)
     owners, combinations = np.divmod(seen, size)
     shares /= np.bincount(owner, weights)[owners]
-    spans = pairwise(owners.searchsorted(np.arange(count + 1)).tolist())
     tallies = []
-    for way, (first, stop), rate in zip(ways, spans, rates, strict=True):
-        own, rows = combinations[first:stop], shares[:, first:stop]
+    for way, span, rate in zip(ways, spans(owners, count), rates, strict=True):
+        own, rows = combinations[span], shares[:, span]
         if model.spec.evidence != "joint":
             own, rows = np.arange(size), np.array([_as_if_independent(model, own, row) for row in rows])
         tallies.append(Tally(way.basis, own, rows[0], rows[1:], rate, {}))

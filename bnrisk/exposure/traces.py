@@ -136,8 +136,7 @@ class Record:
 
     @cached_property
     def _frozen(self) -> Ints:
-        edges = self.steps.edges
-        long = (edges[1:] - edges[:-1] > self.frozen_after).nonzero()[0]
+        long = (self.steps.lengths > self.frozen_after).nonzero()[0]
         return long[~np.isnan(self.steps.values[long])]
 
     def release(self) -> None:
@@ -194,7 +193,7 @@ class Record:
         ]
 
     def _bad_readings(self, start: int, end: int) -> list[str]:
-        if not (self.readings.reasons.size and (bad := self.readings.bad_between(start, end))):
+        if not (bad := self.readings.bad_between(start, end)):
             return []
         kinds = listing((f"{count:,} × {reason}" for reason, count in bad.most_common()), 5)
         return [f"{self.name}: {counted(bad.total(), 'bad reading')} left as unknown time ({kinds})."]

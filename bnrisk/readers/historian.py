@@ -5,12 +5,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from bnrisk.arrays import Bools, Floats, Ints
+from bnrisk.arrays import Bools, Floats, Ints, spans
 from bnrisk.errors import Problems, counted, listing, refuse
 from bnrisk.periods import DAY, DAYS_PER_YEAR, local_time
 from bnrisk.readers import limits
@@ -56,7 +55,7 @@ def read_historian(sources: Sequence[Source], channels: Collection[Channel], zon
     historian, problems = Historian(), Problems()
     pieces: dict[Channel, list[tuple[Readings, str | None]]] = defaultdict(list)
     days: dict[int, str] = {}
-    spans, empty = list[int](), Problems()
+    ends, empty = list[int](), Problems()
     for source in sources:
         with problems.gathering():
             for layout in _layouts(source, empty):
@@ -67,14 +66,14 @@ def read_historian(sources: Sequence[Source], channels: Collection[Channel], zon
                 historian.files.append(layout.grid.summary)
                 for times in sheet.times:
                     if times.span:
-                        spans += times.span
+                        ends += times.span
                         days |= _landmarks(times, *times.span)
     problems.extend([] if historian.files else empty)
     problems.raise_any()
     historian.warnings = list(map(str, empty))
     _check_gaps(days, zone)
     historian.tags = list(dict.fromkeys(historian.tags))
-    historian.span = (min(spans), max(spans)) if spans else None
+    historian.span = (min(ends), max(ends)) if ends else None
     for channel, own in pieces.items():
         _warn_of_mixed_units(channel, own)
         historian.readings[channel] = merge([readings for readings, _ in own])
@@ -145,12 +144,9 @@ def _rows_by_text(column: Column, kept: Bools) -> Iterator[Ints]:
     codes = codes.astype(np.min_scalar_type(len(texts)))
     # Most exports give one tag after another, and need no sorting.
     order = None if (codes[1:] >= codes[:-1]).all() else np.argsort(codes, kind="stable")
-    starts = (codes if order is None else codes[order]).searchsorted(
-        np.arange(len(texts) + 1, dtype=codes.dtype)
-    )
     keeps_all = kept.all()
-    for start, stop in pairwise(starts.tolist()):
-        rows = np.arange(start, stop) if order is None else order[start:stop]
+    for span in spans(codes if order is None else codes[order], len(texts)):
+        rows = np.arange(span.start, span.stop) if order is None else order[span]
         yield rows if keeps_all else rows[kept[rows]]
 
 

@@ -1,22 +1,23 @@
 """A column of numbers, in the unit that the caller wants."""
 
+import os
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bnrisk.arrays import Floats, Ints
+from bnrisk.arrays import Floats, Ints, spans
 from bnrisk.errors import refuse
 from bnrisk.readers.grid import Column, Grid, as_text, distinct_texts, encoded
 from bnrisk.readers.number_text import TypedNumber, looks_numeric, parse_number
-from bnrisk.threads import in_parallel
 from bnrisk.units import UnitError, convert, is_unit
 
 _COLUMNS_AT_ONCE = 50
+_MOST_THREADS = 4
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _POINT_OR_THOUSANDS = r"^[-+]?[1-9]\d{0,2}\.\d{3}$"
 _PLAIN_WITH_COMMA = r"^[-+]?\d+(,\d+)?([eE][-+]?\d+)?$"
@@ -112,7 +113,9 @@ def consume_numbers(columns: Iterable[Column]) -> dict[Column, Numbers]:
     own = list(dict.fromkeys(columns))
     groups = [own[start : start + _COLUMNS_AT_ONCE] for start in range(0, len(own), _COLUMNS_AT_ONCE)]
     found: dict[Column, Numbers] = {}
-    for group, plain in zip(groups, in_parallel(_consume_if_plain, groups), strict=True):
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        read = list(pool.map(_consume_if_plain, groups))
+    for group, plain in zip(groups, read, strict=True):
         found.update(zip(group, plain or map(parse_numbers, group), strict=True))
     return found
 
@@ -130,10 +133,9 @@ def _consume_if_plain(columns: Sequence[Column]) -> list[Numbers] | None:
             return None
         table = whole.values.reshape(len(columns), -1)
         owners, rows = np.divmod(whole.text_rows, table.shape[1])
-        spans = pairwise(owners.searchsorted(np.arange(len(columns) + 1)).tolist())
         found = [
-            Numbers(values, rows[first:stop], whole.texts[first:stop])
-            for values, (first, stop) in zip(table, spans, strict=True)
+            Numbers(values, rows[own], whole.texts[own])
+            for values, own in zip(table, spans(owners, len(columns)), strict=True)
         ]
     for column in columns:
         column.release()

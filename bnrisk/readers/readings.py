@@ -38,11 +38,11 @@ class Quantity:
     def other_unit(self, values: Floats) -> str | None:
         """A sentence of doubt, if the values are unusual as read but would be usual in another unit."""
         known = values[:: max(1, len(values) // 500)]
-        known = np.sort(known[np.isfinite(known)])
+        known = known[np.isfinite(known)]
         if self.usual is None or self.unit is None or not known.size:
             return None
         low, high = self.usual
-        typical = float(known[(len(known) - 1) // 2] / 2 + known[len(known) // 2] / 2)
+        typical = float(np.median(known))
         if low <= typical <= high:
             return None
         # A dead sensor's huge number fits no unit at all, and is reported as a bad reading instead.

@@ -126,11 +126,11 @@ class Table:
         def is_remark(row: int, text: str) -> bool:
             # An item may be called SUM or "# 2 heater": a total has only numbers beside it, and a
             # comment none.
-            is_comment = text.startswith(("# ", "//"))
-            if not (is_comment or name_key(text) in words("summary")):
+            is_marked = text.startswith(("# ", "//"))
+            if not (is_marked or name_key(text) in words("summary")):
                 return False
             beside = [own[row] for own in others if own[row]]
-            if is_comment:
+            if is_marked:
                 return len(beside) < 2 and not any(map(is_data_cell, beside))
             return all(map(looks_numeric, beside))
 

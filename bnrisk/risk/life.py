@@ -67,7 +67,7 @@ class _Answers:
     """The network's answers with some nodes fixed, by combination of input states and the `factor`'s."""
 
     def __init__(self, model: Model, fixed: tuple[tuple[str, int], ...], factor: str | None) -> None:
-        self.model, self.layout, nodes = model, _layout(model), model.spec.nodes
+        self.layout, nodes = _layout(model), model.spec.nodes
         if model.factor_node and not factor:
             fixed += ((model.factor_node, (nodes[model.factor_node].read_at or []).index(1)),)
         shape = len(self.layout.combinations), len(nodes[factor].states) if factor else 1
@@ -138,7 +138,7 @@ class _Response:
         row = row if self.factors is None else self.factors.dot(row.reshape(len(self.factors), -1))
         # Each node takes as many as it has states.
         found = iter(row.tolist())
-        return self.answers.certain | {
+        return {name: own.copy() for name, own in self.answers.certain.items()} | {
             name: dict(zip(states, found))  # noqa: B905
             for name, states in self.answers.uncertain
         }
@@ -147,7 +147,9 @@ class _Response:
         used, names = shares * paces, self.answers.layout.combinations
         worst = np.rint(used * -_DISTINCT_SHARES).argsort(kind="stable")[:_CAUSES_KEPT].tolist()
         combinations, times, lives = seen.tolist(), shares.tolist(), used.tolist()
-        return [Cause(names[combinations[at]], times[at], lives[at] / pace) for at in worst if lives[at]]
+        return [
+            Cause(names[combinations[at]].copy(), times[at], lives[at] / pace) for at in worst if lives[at]
+        ]
 
     def _edges(self, tally: Tally, nudged: list[float], pace: float, least_change: float) -> list[Edge]:
         """The greatest rise and the greatest fall in pace that one input's margin would bring."""

@@ -11,7 +11,7 @@ from datetime import date
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from bnrisk.periods import years_after, years_between
+from bnrisk.periods import years_after, years_between, years_of
 from bnrisk.wall.codes import Codes
 from bnrisk.wall.screening import JUMP_GAUGES, Location, Point, Run
 
@@ -156,7 +156,7 @@ def life_of(location: Location, choice: RateChoice, codes: Codes, gauge_error: f
 
 
 def _shortness(life: Life) -> tuple[float, float]:
-    ends = math.inf if life.years is None or life.day is None else life.day.toordinal() / 365.25 + life.years
+    ends = math.inf if life.years is None or life.day is None else years_of(life.day) + life.years
     return ends, -(life.rates.governing or 0)
 
 

@@ -1,7 +1,7 @@
 """The standard normal distribution, from a table of its logarithm.
 
-A plant's walls need about a hundred million of its values. The table gives them three times as fast as
-SciPy does, to two parts in a million, in the far lower tail too.
+A plant's walls need many millions of its values. The table gives them faster than SciPy does and spares its
+import, and is good to two parts in a million, in the far lower tail too.
 """
 
 import math

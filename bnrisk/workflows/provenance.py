@@ -4,11 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from bnrisk.files import content_hash, sha256
+from bnrisk.files import content_hash
 from bnrisk.plant.item import Item
 from bnrisk.results import ItemResult
 from bnrisk.risk.account import Account, Evidence
-from bnrisk.strict_json import encoded
 from bnrisk.version import __version__
 from bnrisk.wall.measurements import Measurements
 
@@ -57,7 +56,7 @@ def provenance(own_setup: Mapping[str, Any], evidence: Evidence | None) -> dict[
     parts = [
         _substance(record, part) for part in ("inputs", "inspections", "measurements", "item", "account")
     ]
-    return {"inputs_sha256": sha256(encoded(parts, sort_keys=True))} | record
+    return {"inputs_sha256": content_hash(parts)} | record
 
 
 def _substance(record: Mapping[str, Any], part: str) -> Any:
@@ -70,10 +69,7 @@ def _substance(record: Mapping[str, Any], part: str) -> Any:
 
 
 def _without(part: dict[str, Any], *keys: str) -> dict[str, Any]:
-    rest = part.copy()
-    for key in keys:
-        rest.pop(key, None)
-    return rest
+    return {key: value for key, value in part.items() if key not in keys}
 
 
 def reason_to_revise(old: ItemResult, new: ItemResult) -> str | None:

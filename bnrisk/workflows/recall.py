@@ -151,19 +151,21 @@ class Recall:
         """
         if "sha256" not in record:
             return False
-        lost_samples = (
-            fresh.samples.count < record["samples"]["count"] and record["files"].keys() - self._file_names
+        return _measured(fresh) < record["coverage"] - _SAME_COVERAGE or (
+            fresh.source == "feed" and self._has_lost_samples(fresh, record)
         )
-        return _measured(fresh) < record["coverage"] - _SAME_COVERAGE or bool(
-            lost_samples and fresh.source == "feed"
+
+    def _has_lost_samples(self, fresh: Trace, record: Mapping[str, Any]) -> bool:
+        return (
+            fresh.samples.count < record["samples"]["count"]
+            and not record["files"].keys() <= self._file_names
         )
 
     def _has_lost_bad_readings(self, fresh: Trace, record: Mapping[str, Any]) -> bool:
-        return bool(
+        return (
             fresh.is_measured
             and (fresh.name, fresh.steps.sha256) == (record.get("name"), record.get("sha256"))
-            and fresh.samples.count < record["samples"]["count"]
-            and record["files"].keys() - self._file_names
+            and self._has_lost_samples(fresh, record)
         )
 
     def _fresh(self, item: Item, quarter: Quarter, previous: ItemResult | None, *, quietly: bool) -> Evidence:
