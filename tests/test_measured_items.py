@@ -339,3 +339,17 @@ def test_the_examples_item_that_only_the_measurements_catch(example, page):
         assert "required" in page.inner_text("#sheet .js-plotly-plot") and "governs" in page.inner_text(
             "#sheet"
         )
+
+
+@pytest.mark.parametrize(("first", "later"), [("1", "1.0"), ("1.", "1"), ("CML 7", "cml  7.0")])
+def test_a_location_retyped_in_a_later_file_keeps_its_rate(site, first, later):
+    site.write("thickness2.csv", f"item,cml,date,thickness\nE-1,{later},{DAYS[2]},9\n")
+    result = surveyed(site, {first: [12, 11.8]}, data={"thickness": "thickness*.csv"}).result()
+    # 2.8 mm in four years leaves 3 mm for 4.286 years, of which 92 days have passed.
+    assert result.wall["locations"] == 1
+    assert result.outlook["code_years"] == approx(3 / 0.7 - 92 / 365.25)
+
+
+def test_locations_that_differ_in_a_digit_stay_apart(site):
+    names = ["1", "1.1", "1.10", "10", "01"]
+    assert surveyed(site, dict.fromkeys(names, thinning_at(1))).result().wall["locations"] == 5

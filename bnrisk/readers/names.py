@@ -36,6 +36,16 @@ def id_key(text: str) -> str:
     return " ".join(plain.replace("\u200b", "").casefold().split())
 
 
+@lru_cache(maxsize=65536)
+def location_key(text: str) -> str:
+    """As `id_key`, but blind to the point that a program may write after a whole number.
+
+    >>> location_key("7.0"), location_key("7. at N"), location_key("7.10")
+    ('7', '7 at n', '7.10')
+    """
+    return re.sub(r"(?<=\d)\.0?(?= at |$)", "", id_key(text))
+
+
 def loose_key(text: str) -> str:
     """As `id_key`, but blind to accents and to the kind of separator."""
     return re.sub(r"[-_ ]+", " ", without_accents(id_key(text)))

@@ -9,6 +9,7 @@ from operator import attrgetter
 from statistics import median
 from typing import NamedTuple
 
+from bnrisk.readers.names import location_key
 from bnrisk.readers.surveys import WallReading
 
 _SLIP_FACTORS = (10, 25.4, 100, 1000, 10_000)
@@ -64,7 +65,7 @@ def locate(readings: Iterable[WallReading], assumed: Assumed, gauge_error: float
     """Every reading needs a date. A replacement with no location, or no position, holds for all of them."""
     by_item: dict[str, dict[str, list[WallReading]]] = defaultdict(lambda: defaultdict(list))
     for reading in readings:
-        by_item[reading.item][reading.cml].append(reading)
+        by_item[reading.item][location_key(reading.cml)].append(reading)
     locations = []
     for by_cml in by_item.values():
         values = [own.value for rows in by_cml.values() for own in rows if own.value > 0]

@@ -13,7 +13,7 @@ import numpy as np
 from bnrisk.arrays import Floats
 from bnrisk.errors import Problems, refuse
 from bnrisk.periods import years_between
-from bnrisk.readers.names import id_key
+from bnrisk.readers.names import location_key
 from bnrisk.readers.surveys import Survey, WallReading
 from bnrisk.wall.campaigns import Campaign, loss_of
 
@@ -66,7 +66,7 @@ def histories(
     for own in readings:
         if not own.cml and not math.isnan(own.value) and own.event != "nominal":
             raise refuse(own.place, "names no tube, so it cannot be followed. Add a `tube` column.")
-        by_tube[id_key(tube_name(own))].append(own)
+        by_tube[location_key(tube_name(own))].append(own)
     retubed = [own._replace(value=math.nan) for own in by_tube.pop("", []) if own.event == "replaced"]
     problems, result = Problems(), []
 
