@@ -171,5 +171,5 @@ def test_a_quarter_is_assessed_again_only_if_something_about_it_changed(site, mo
     assert quarters_assessed() == ["2023Q2", "2023Q3"]
     site.plant(item(description="No figure depends on this"))
     assert quarters_assessed() == ["2023Q1", "2023Q2", "2023Q3"]
-    monkeypatch.setattr(confirmed, "_program_sha256", lambda: "another build")
+    monkeypatch.setattr(confirmed, "program_sha256", lambda: "another build")
     assert quarters_assessed() == ["2023Q1", "2023Q2", "2023Q3"]

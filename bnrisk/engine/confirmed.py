@@ -1,25 +1,12 @@
 """Finds the quarters that the last update worked out in just the way that this one would."""
 
 from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
 from typing import Any
 
-from bnrisk.core.files import content_hash, sha256, shipped
+from bnrisk.core.build import program_sha256
+from bnrisk.core.files import content_hash
 from bnrisk.core.periods import Quarter
 from bnrisk.plant.load import Plant
-
-_DATA = (".yaml", ".csv")
-
-
-@cache
-def _program_sha256() -> str:
-    """Two builds of one version may differ, and the later must be free to correct the earlier."""
-    files = [*Path(__file__).parents[1].rglob("*.py")]
-    files += [
-        path for name in ("configs", "networks") for path in shipped(name).rglob("*") if path.suffix in _DATA
-    ]
-    return sha256(b"".join(path.read_bytes() for path in sorted(files)))
 
 
 def method_sha256(plant: Plant) -> str | None:
@@ -28,7 +15,7 @@ def method_sha256(plant: Plant) -> str | None:
     specs = {id(model.spec): model.spec for item in plant.items for model in item.models}.values()
     parts = [plant.rules.matrix, *specs]
     return (
-        content_hash([_program_sha256(), files, [part.model_dump_json() for part in parts]])
+        content_hash([program_sha256(), files, [part.model_dump_json() for part in parts]])
         if all(files)
         else None
     )
