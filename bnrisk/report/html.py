@@ -1,6 +1,5 @@
 """The templates' environment, and a laid-out calculation as one self-contained HTML file."""
 
-import json
 import re
 from functools import cache
 from importlib.resources import files as package_files
@@ -13,8 +12,10 @@ from markupsafe import Markup, escape
 from bnrisk.core.errors import refuse
 from bnrisk.core.files import StrPath, replacing
 from bnrisk.core.plain import plain
+from bnrisk.core.strict_json import dumps
 from bnrisk.core.version import __version__
 from bnrisk.report.layout import TOO_SMALL, Page
+from bnrisk.report.template_cache import TemplateCache
 from bnrisk.risk.cautions import percent
 from bnrisk.wall.estimate import LEAST_CHANCE
 
@@ -64,7 +65,7 @@ def _prose(text: str) -> Markup:
 
 def _embedded(data: Any) -> Markup:
     # With no "<" left in it, no text can end the script element.
-    return Markup(json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+    return Markup(dumps(data).replace("<", "\\u003c"))
 
 
 @cache
@@ -75,6 +76,7 @@ def environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        bytecode_cache=TemplateCache(),
     )
     jinja.filters |= {
         "scientific": scientific,

@@ -12,8 +12,8 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq, minimize
 
 from bnrisk.core.arrays import Bools, Floats
 from bnrisk.wall.gev import Gev, gumbel_cdf, gumbel_sf, simplex_at
@@ -96,7 +96,9 @@ def search(cost: Callable[[Floats], float], start: ArrayLike) -> Floats:
     """Where the cost is least. The parameters should be of the order of one."""
     first = np.asarray(start, dtype=np.float64)
     options = {"xatol": 1e-7, "fatol": 1e-10, "maxfev": 3000, "initial_simplex": simplex_at(first)}
-    found = minimize(lambda at: min(cost(at), 1e100), first, method="Nelder-Mead", options=options)
+    found = scipy.optimize.minimize(
+        lambda at: min(cost(at), 1e100), first, method="Nelder-Mead", options=options
+    )
     return np.asarray(found.x)
 
 
@@ -183,7 +185,7 @@ class PlausibleFits:
             return float(self.weights @ gumbel_cdf((loss - centres) / self.scales)) - confidence
 
         low, high = (centres - 5 * self.scales).min(), (centres + 30 * self.scales).max()
-        return float(brentq(excess, low, high, xtol=1e-12 * (high - low)))
+        return float(scipy.optimize.brentq(excess, low, high, xtol=1e-12 * (high - low)))
 
 
 def best_fit(ranges: LossRanges, near: Gev) -> Gev:

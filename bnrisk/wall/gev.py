@@ -6,8 +6,8 @@ F(x) = exp(−(1 + ξ (x − location) / scale)^(−1/ξ)). ξ > 0 is the heavy 
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize
 from scipy.special import gamma
 
 from bnrisk.core.arrays import Floats
@@ -160,7 +160,7 @@ def fit_gev(values: ArrayLike) -> tuple[Gev, str]:
         guess[2] = 0
     bounds = [(-10, 10), (-8, 4), (-SHAPE_LIMIT, SHAPE_LIMIT)]
     options = {"xatol": 1e-7, "fatol": 1e-11, "maxfev": 4000, "initial_simplex": simplex_at(guess)}
-    found = minimize(cost, guess, method="Nelder-Mead", bounds=bounds, options=options)
+    found = scipy.optimize.minimize(cost, guess, method="Nelder-Mead", bounds=bounds, options=options)
     fit, method = fit_at(found.x), "maximum likelihood"
     if not found.success or fit.scale < _SPIKE_SHARE * start.scale:
         fit, method = start, "L-moments"

@@ -6,12 +6,16 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyval
-from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtri
 
 from bnrisk.core.arrays import Floats
+from bnrisk.core.build import program_sha256
+from bnrisk.core.cache import read_cached, write_cached
+from bnrisk.core.files import content_hash
 from bnrisk.wall.gev import SCALE_PER_DEVIATION, Gev, gumbel_sf
+from bnrisk.wall.roots import quantiles
 
 Method = Literal["mle", "moments", "least_squares"]
 METHODS: tuple[Method, ...] = ("mle", "moments", "least_squares")
@@ -21,6 +25,8 @@ _GRINGORTEN_OFFSET = 0.44
 _VARIANCE_COEFFICIENTS = (1.109, 0.514, 0.608)
 # A simulation draws about this many values, in no fewer and no more samples than these [ours].
 _SIMULATED_VALUES, _FEWEST_SAMPLES, _MOST_SAMPLES = 600_000, 500, 30_000
+# Where a prediction factor is sought. The halvings narrow that to 0.01, before the solver's last steps.
+_FACTOR_RANGE, _FACTOR_HALVINGS = (-5.0, 1e4), 20
 
 
 def plotting_positions(count: int) -> Floats:
@@ -127,13 +133,27 @@ def prediction_factor(sampled: int, tubes: int, confidence: float, method: Metho
     """
     if sampled / tubes >= confidence:
         return -np.inf
+    # Each size of sample takes its own simulation, and a plant has many.
+    entry = f"{content_hash([sampled, tubes, confidence, method])}.factor"
+    made_by = f"{program_sha256()} {np.__version__}"
+    if stored := read_cached(entry, made_by):
+        return float(stored)
+    factor = _simulated_factor(sampled, tubes, confidence, method)
+    write_cached(entry, repr(factor).encode(), made_by)
+    return factor
+
+
+def _simulated_factor(sampled: int, tubes: int, confidence: float, method: Method) -> float:
     simulated = replicates(sampled, method)
 
-    def excess_failures(factor: float) -> float:
+    def chance_covered(factor: Floats) -> Floats:
         bounds = np.maximum(simulated.locations + factor * simulated.scales, simulated.samples[:, -1])
-        return float(gumbel_sf(bounds - np.log(tubes - sampled)).mean()) - (1 - confidence)
+        return np.asarray(1 - gumbel_sf(bounds - np.log(tubes - sampled)).mean())
 
-    return float(brentq(excess_failures, -5, 1e4, xtol=1e-6)) if excess_failures(-5) > 0 else -np.inf
+    least, most = map(np.array, _FACTOR_RANGE)
+    if chance_covered(least) >= confidence:
+        return -np.inf
+    return float(quantiles(chance_covered, np.array(confidence), least, most, _FACTOR_HALVINGS))
 
 
 def chance_beyond(standard: float, sampled: int, method: Method = "mle") -> float:
@@ -171,13 +191,19 @@ def profile_interval(
 
         # Far from its best the likelihood is zero, where a search has no slope to follow.
         start = min(np.linspace(-4, 6, 21), key=cost)
-        found = minimize_scalar(cost, bounds=(start - 0.5, start + 0.5), options={"xatol": 1e-6})
+        found = scipy.optimize.minimize_scalar(
+            cost, bounds=(start - 0.5, start + 0.5), options={"xatol": 1e-6}
+        )
         return float(-found.fun - floor)
 
     def end(direction: int) -> float:
         reach = 1.0
         while above_floor(variate + direction * reach) > 0:
             reach *= 2
-        return float(best.at_variate(brentq(above_floor, variate, variate + direction * reach, xtol=1e-7)))
+        return float(
+            best.at_variate(
+                scipy.optimize.brentq(above_floor, variate, variate + direction * reach, xtol=1e-7)
+            )
+        )
 
     return end(-1), end(1)

@@ -28,7 +28,8 @@ def _reworded(value: Any) -> Any:
 
 @cache
 def _environment() -> Environment:
-    environment = html.environment().overlay(loader=_LOADER, finalize=_reworded)
+    # `finalize` is compiled in, so the reports' compiled templates will not do here.
+    environment = html.environment().overlay(loader=_LOADER, finalize=_reworded, bytecode_cache=None)
     embedded, prose = environment.filters["embedded"], environment.filters["prose"]
     # These two give escaped text, which `finalize` passes over.
     environment.filters = environment.filters | {
