@@ -31,7 +31,7 @@ def test_each_kind_is_converted_and_rounded(kind, stored, metric, us):
 
 
 def test_close_edges_get_the_decimals_that_tell_them_apart():
-    assert [METRIC.temperature.state([100, 100.2], at) for at in range(3)] == [
+    assert METRIC.temperature.states([100, 100.2], 3) == [
         "≤ 100.0",
         "100.0–100.2",
         "> 100.2",

@@ -24,7 +24,7 @@ def _credit(table: dict[str, Any]) -> str:
 def _ranges(node: dict[str, Any], display: Display) -> tuple[list[str], str]:
     """The values in each state, and their unit."""
     unit = display.input(node["input"] or node["name"], node["unit"])
-    return [unit.state(node["edges"], at) for at in range(len(node["states"]))], unit.label
+    return unit.states(node["edges"], len(node["states"])), unit.label
 
 
 def _say(text: str) -> None:

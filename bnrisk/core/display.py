@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Literal
 
 from bnrisk.core.errors import Problem
@@ -72,20 +73,18 @@ class Unit:
         """For a step or a margin, to which the offset between two scales does not apply."""
         return replace(self, offset=0.0, decimals=max(self.decimals, 2), digits=self.digits or 3)
 
-    def state(self, edges: list[float] | None, index: int) -> str:
-        """The values in one state of a node, without the label.
+    def states(self, edges: list[float] | None, count: int) -> list[str]:
+        """The values in each of a node's states, without the label.
 
-        >>> US.temperature.state([260, 315.556], 1)
-        '500–600'
+        >>> US.temperature.states([260, 315.556], 3)
+        ['≤ 500', '500–600', '> 600']
         """
         if not edges:
-            return ""
+            return [""] * count
         shown = [self.number(edge) for edge in edges]
         if len(set(shown)) < len(set(edges)) and self.decimals < 12:
-            return self.finer().state(edges, index)
-        if index == 0:
-            return f"≤ {shown[0]}"
-        return f"> {shown[-1]}" if index == len(edges) else f"{shown[index - 1]}–{shown[index]}"
+            return self.finer().states(edges, count)
+        return [f"≤ {shown[0]}", *(f"{low}–{high}" for low, high in pairwise(shown)), f"> {shown[-1]}"]
 
 
 def _unit(stored: str, label: str, decimals: int, digits: int | None = None) -> Unit:

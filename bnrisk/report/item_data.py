@@ -222,7 +222,7 @@ def _network(model: Model, display: Display) -> dict[str, Any]:
                 "input": node.input.name if node.input else None,
                 "isHarshLow": bool(node.input and node.input.harsh != "high"),
                 "states": node.states,
-                "ranges": [unit.state(node.edges, at) for at in range(len(node.states))],
+                "ranges": unit.states(node.edges, len(node.states)),
             }
             for name, node in spec.nodes.items()
             for unit in [display.input(node.input.name if node.input else name, node.unit)]

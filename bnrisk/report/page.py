@@ -1,6 +1,6 @@
 """The HTML report: one file, with nothing loaded from anywhere else."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -23,18 +23,18 @@ from bnrisk.report.windows import window_tables
 from bnrisk.report.wording import basis_key
 
 
-def render_page(
+def page_pieces(
     plant: Plant,
     result: PlantResult,
     windows: IowResult | None,
     files: Mapping[str, str | None],
     load_steps: Callable[[str], Steps],
     circuits: Sequence[Circuit] = (),
-) -> str:
+) -> Iterator[str]:
+    """In order. Joining them would copy megabytes of script and data once more."""
     data = item_data(plant, result, load_steps, windows, circuits)
-    return (
-        environment().get_template("report.html").render(data=data, **overview(plant, result, windows, files))
-    )
+    template = environment().get_template("report.html")
+    return template.generate(data=data, **overview(plant, result, windows, files))
 
 
 def overview(

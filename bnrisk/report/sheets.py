@@ -161,13 +161,16 @@ def _add_table(book: Any, name: str, frame: pd.DataFrame) -> list[Piece]:
 def _add_sheet(book: Any, name: str, frame: pd.DataFrame) -> list[Piece]:
     sheet, pieces = book.add_worksheet(name), []
     sheet.write_row(0, 0, frame.columns, book.add_format({"bold": True, "bg_color": "#e8edf2", "bottom": 1}))
-    for column, (header, cells) in enumerate(frame.items()):
+    by_column = zip(
+        frame.columns, frame.to_numpy(object).T.tolist(), frame.notna().to_numpy().T.tolist(), strict=True
+    )
+    for column, (header, cells, known) in enumerate(by_column):
         number_format = next(
             (pattern for ending, pattern in _NUMBER_FORMATS.items() if str(header).endswith(ending)),
             "General",
         )
         widest = 0
-        for row, (cell, is_known) in enumerate(zip(cells.tolist(), cells.notna().tolist(), strict=True), 1):
+        for row, (cell, is_known) in enumerate(zip(cells, known, strict=True), 1):
             if isinstance(cell, str):
                 pieces += write_text(sheet, row, column, cell)
                 widest = max(widest, len(cell))

@@ -1,6 +1,6 @@
 """Writes an update's reports, each replacing the last only once it is whole."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from bnrisk.core.circuit_results import Circuit
@@ -10,7 +10,7 @@ from bnrisk.core.results import PlantResult
 from bnrisk.engine.windows.results import IowResult
 from bnrisk.exposure.steps import Steps
 from bnrisk.plant.load import Plant
-from bnrisk.report.page import render_page
+from bnrisk.report.page import page_pieces
 from bnrisk.report.readable_tables import readable_sheets
 from bnrisk.report.sheets import mechanisms_frame, write_csv, write_workbook
 
@@ -29,8 +29,8 @@ def write_reports(
     """The files written, and a warning for each that could not be. The ledger is already safe by now."""
     frame = result.to_frame()
     writers: dict[str, Callable[[Path], object]] = {
-        "report.html": lambda path: path.write_text(
-            render_page(plant, result, windows, files, load_steps, circuits), encoding="utf-8"
+        "report.html": lambda path: _write_text(
+            page_pieces(plant, result, windows, files, load_steps, circuits), path
         ),
         "results.xlsx": lambda path: write_workbook(
             result, frame, files, path, readable_sheets(result, plant.rules.matrix.levels, circuits)
@@ -42,6 +42,11 @@ def write_reports(
         writers["mechanisms.csv"] = lambda path: write_csv(by_mechanism, path)
     advice = "The ledger has the results. If the file is open in another program, close it and update again."
     return write_each(folder, writers, advice)
+
+
+def _write_text(pieces: Iterable[str], path: Path) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(pieces)
 
 
 def write_each(
