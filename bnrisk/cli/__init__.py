@@ -15,7 +15,7 @@ from typing import Any
 
 from bnrisk.cli import output, stand_ins
 from bnrisk.core.errors import InputError
-from bnrisk.core.tuning import collect_seldom
+from bnrisk.core.tuning import tune_own_process
 
 _BAD_INPUT = 2
 UNKNOWN = 3
@@ -34,7 +34,7 @@ def __getattr__(name: str) -> Any:
 
 
 def main() -> None:
-    collect_seldom()
+    tune_own_process()
     atexit.register(gc.freeze)
     try:
         status = _run(sys.argv[1:])

@@ -1,6 +1,7 @@
 """How bnrisk uses the computer's threads and memory."""
 
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from threading import Lock
@@ -9,9 +10,12 @@ _lock, _limits = Lock(), ExitStack()
 _inside = 0
 
 
-def collect_seldom() -> None:
-    """For a process of bnrisk's own, whose objects mostly last: looking for garbage only costs time."""
+def tune_own_process() -> None:
+    """For a process of bnrisk's own, before it imports NumPy."""
+    # Its objects mostly last, so looking for garbage only costs time.
     gc.set_threshold(1_000_000, 20, 20)
+    # NumPy and SciPy would each start threads that spin while idle, and that an update never uses.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @contextmanager

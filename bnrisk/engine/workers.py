@@ -8,7 +8,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from bnrisk.core.errors import missing_extra, refuse
-from bnrisk.core.tuning import collect_seldom
+from bnrisk.core.tuning import tune_own_process
 
 _Job = TypeVar("_Job")
 _Done = TypeVar("_Done")
@@ -41,7 +41,7 @@ def in_processes(
     is_stopped = False
 
     def new_pool() -> Any:
-        made.append(pool := ProcessPoolExecutor(1, initializer=collect_seldom))
+        made.append(pool := ProcessPoolExecutor(1, initializer=tune_own_process))
         return pool
 
     def run(job: _Job) -> tuple[_Job, _Done | Exception]:
