@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import pyarrow as pa
-from sqlalchemy import ColumnElement, Connection, Table, func, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Table, bindparam, func, select, tuple_
 
 from bnrisk.core.errors import InputError, refuse
 from bnrisk.core.files import sha256
@@ -28,6 +28,7 @@ _IS_CURRENT = results.c.revision == (
     .where(*(_OTHERS.c[key] == results.c[key] for key in ("plant", "item", "period")))
     .scalar_subquery()
 )
+_ONE_SERIES = select(series.c.size, series.c.zstd).where(series.c.sha256 == bindparam("digest"))
 
 
 def _series_rows(all_series: Sequence[Steps | Measurements]) -> list[dict[str, Any]]:
@@ -107,9 +108,7 @@ class Store:
         return found
 
     def content(self, digest: str) -> bytes:
-        row = self._connection.execute(
-            select(series.c.size, series.c.zstd).where(series.c.sha256 == digest)
-        ).first()
+        row = self._connection.execute(_ONE_SERIES, {"digest": digest}).first()
         try:
             content = pa.decompress(row.zstd, row.size, "zstd", asbytes=True) if row else b""
         except (OSError, ValueError, pa.ArrowException):

@@ -1,7 +1,7 @@
 """Materials as people spell them: the grade and the family of each, from configs/materials.yaml."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from bnrisk.core.files import shipped
@@ -21,12 +21,14 @@ class Material(NamedTuple):
     family: str
 
 
+@lru_cache(maxsize=4096)
 def spelling_key(text: str) -> str:
     """Spaces and hyphens do not matter, except between digits: 1-2Cr is not 12Cr."""
     plain = text.casefold().replace("½", "0.5").replace("¼", ".25").replace(",", ".")
     return re.sub(r"[\s_%]|(?<!\d)-|-(?!\d)", "", plain)
 
 
+@lru_cache(maxsize=4096)
 def _key(text: str) -> str:
     plain = _FILLERS.sub(" ", text.casefold().replace("_", " ")).strip()
     plain = _PRODUCT_STANDARD.sub("", re.sub(r"^s?a[\s-]?(?=\d)", "a", plain))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from bnrisk.core.errors import listing
@@ -20,6 +21,7 @@ class Match(NamedTuple):
     doubts: list[Notice]
 
 
+@lru_cache(maxsize=4096)
 def bare_key(name: str) -> str:
     """A crude's name without its edition, and without such words as "blend".
 

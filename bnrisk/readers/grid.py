@@ -88,6 +88,9 @@ class Column:
         return f"{sheet}, {column}" if row is None else f"{sheet}, row {self.row_number(row)}, {column}"
 
     def text(self, row: Index) -> str:
+        if len(self.cells) <= HEAD_ROWS:
+            distinct, codes = self.distinct
+            return distinct[int(codes[row])]
         return str(as_text(self.cells[int(row) : int(row) + 1])[0].as_py())
 
     def texts(self) -> list[str]:

@@ -75,7 +75,11 @@ def is_field(name: str) -> bool:
 
 def field_named(header: str, fields: Iterable[str]) -> str | None:
     """Which of `fields` a header stands for."""
-    fields = list(fields)
+    return _field_named(header, tuple(fields))
+
+
+@lru_cache(maxsize=65536)
+def _field_named(header: str, fields: tuple[str, ...]) -> str | None:
     bare = split_unit(header)[0]
     for key in (name_key(header), name_key(bare), name_key(_TEST_METHOD.sub("", bare))):
         matches = [field for field in fields if key in spellings(field)]

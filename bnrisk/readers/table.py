@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -53,7 +54,7 @@ class Fields:
     # Whether a cell shows that its row is data, and no part of the header.
     is_value: Callable[[str], bool] = is_data_cell
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return list(dict.fromkeys([*(name for group in self.required for name in group), *self.optional]))
 

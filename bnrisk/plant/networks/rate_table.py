@@ -62,12 +62,16 @@ class RateTable:
             if name in table.columns:
                 self._numbers[name] = table.checked_numbers(name, _FLAG, is_data, problems)[is_data]
         self._labels = {name: np.array(table.texts(name))[is_data] for name in spec.select}
+        self._choices = {
+            name: [label for label in dict.fromkeys(labels.tolist()) if label != ANY]
+            for name, labels in self._labels.items()
+        }
         if not self._rows.size:
             problems.add(self.name, "has no rates.")
         problems.raise_any()
 
     def choices(self, column: str) -> list[str]:
-        return [str(label) for label in dict.fromkeys(self._labels[column]) if label != ANY]
+        return self._choices[column].copy()
 
     def resolve(self, column: str, typed: str, place: str) -> str:
         """The table's own name for a value, such as 5cr for P5."""
