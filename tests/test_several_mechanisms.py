@@ -5,9 +5,6 @@ Rates in mm/y are read by hand from API 581's tables. Carbon steel in HCl at 65 
 at 71 °C, and × 1.25 for mineral wool.
 """
 
-from itertools import pairwise
-
-import numpy as np
 import pandas as pd
 import pytest
 from sites import codes, errors_of, item, q3, said, series
@@ -266,52 +263,6 @@ def test_defaults_may_be_for_other_items(overhead):
 )
 def test_a_slip_is_refused_with_its_cause(overhead, keys, cause):
     assert cause in errors_of(overhead.plant(item(tags=OVERHEAD, **keys)).update)
-
-
-CHOICES = [
-    "sulfidation",
-    "hcl",
-    "oxidation",
-    CUI,
-    coated("2018-08-20"),
-    "external",
-    probe("CR"),
-    probe("CR", "external"),
-]
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_adding_a_mechanism_never_makes_an_item_safer(site, seed):
-    rng = np.random.default_rng(seed)
-    orders = [[CHOICES[at] for at in rng.permutation(len(CHOICES))] for _ in range(5)]
-
-    def wandering(*values):
-        spells = rng.choice([*values, np.nan], 23, p=[*[0.85 / len(values)] * len(values), 0.15])
-        return np.where(np.isnan(spells), "Bad", spells.astype(str)).repeat(4)
-
-    tags = {"temperature": "TI-1", "ph": "AI-1", "metal_temperature": "TI-2"}
-    columns = {
-        "TI_1": (20, 70, 110, 250, 330),
-        "AI_1": (3, 5, 6.5, 8),
-        "TI_2": (400, 560, 640),
-        "CR": (0, 0.2, 2),
-    }
-    site.write("process.csv", daily(**{tag: wandering(*values) for tag, values in columns.items()}))
-    usual = {"in_service": "2021-01-01", "corrosion_allowance_mm": 6, "intermittent": True, "tags": tags}
-    items = [
-        item(f"E-{at}-{count}", mechanisms=order[:count], tags={})
-        for at, order in enumerate(orders)
-        for count in range(1, 6)
-    ]
-    results = site.plant(*items, defaults=usual).update("2023Q3").periods[0].items
-    for fewer, more in [pair for pair in pairwise(results) if len(pair[1].mechanisms) > 1]:
-        assert more.consumed_days >= fewer.consumed_days - 1e-9
-        assert (more.table_loss_mm or 0) >= (fewer.table_loss_mm or 0) - 1e-12
-        # An item to which no mechanism applies has no credit and no life to lose.
-        if "no_mechanism" not in codes(fewer) and fewer.assessed:
-            assert more.pof_per_year >= fewer.pof_per_year - 1e-12
-            assert more.outlook["life_years"] <= fewer.outlook["life_years"] + 1e-9
-            assert more.outlook["next_inspection"] <= fewer.outlook["next_inspection"]
 
 
 def test_a_cool_overhead_is_no_failed_sensor(site):

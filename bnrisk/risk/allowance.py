@@ -1,25 +1,45 @@
 """How long an item's corrosion allowance lasts at the table's rates. All of this is ours."""
 
+from datetime import date
+
 from bnrisk.core.notices import Notice
 from bnrisk.core.periods import DAYS_PER_YEAR, years_between
 from bnrisk.core.results import Lives
 from bnrisk.risk.assessment import Assessment
+from bnrisk.risk.case import Case
 from bnrisk.risk.credit import NO_CREDIT
+from bnrisk.risk.metal import mean_rate
+from bnrisk.wall.tracks import MeasuredWall
+
+
+def _last_read_outside(case: Case) -> date | None:
+    tracks = case.wall.tracks if case.wall else []
+    return max((track.marks[-1].day for track in tracks if case.item.is_external(track.name)), default=None)
+
+
+def _is_overruled(assessment: Assessment, wall: MeasuredWall, allowance_mm: float, lost_mm: float) -> bool:
+    """Whether the loss that a reading can show had used up the allowance by the day of that reading."""
+    case, metal = assessment.case, assessment.exposure.metal
+
+    def was_used_up(day: date, loss_mm: float, daily_mm: float) -> bool:
+        return loss_mm - (case.quarter.end - day).days * daily_mm >= allowance_mm
+
+    if not (metal and (outside_mm := metal["external_loss_mm"])):
+        return was_used_up(wall.last_measured, lost_mm, assessment.mean_daily_loss_mm)
+    if (day := _last_read_outside(case)) and was_used_up(day, lost_mm, assessment.mean_daily_loss_mm):
+        return True
+    daily_mm = mean_rate([*case.account.metal, metal], "internal_mm_y") / DAYS_PER_YEAR
+    return outside_mm < allowance_mm and was_used_up(wall.last_measured, lost_mm - outside_mm, daily_mm)
 
 
 def _left_mm(assessment: Assessment) -> float | None:
     """None if it is not known, or if a reading taken after the table used it up has overruled the table."""
-    case, item, metal = assessment.case, assessment.case.item, assessment.exposure.metal
-    if item.allowance_mm is None or assessment.lost_mm is None:
+    case, allowance_mm, lost_mm = assessment.case, assessment.case.item.allowance_mm, assessment.lost_mm
+    if allowance_mm is None or lost_mm is None:
         return None
-    left_mm = item.allowance_mm - assessment.lost_mm
-    if not (assessment.wall and case.wall):
-        return left_mm
-    unseen_days = (case.quarter.end - case.wall.last_measured).days
-    is_overruled = left_mm + unseen_days * assessment.mean_daily_loss_mm <= 0
-    if metal and metal["external_loss_mm"] >= item.allowance_mm:
-        is_overruled &= any(item.is_external(track.name) for track in case.wall.tracks)
-    return None if is_overruled else left_mm
+    if assessment.wall and case.wall and _is_overruled(assessment, case.wall, allowance_mm, lost_mm):
+        return None
+    return allowance_mm - lost_mm
 
 
 def _years_by_readings(assessment: Assessment) -> list[float]:
@@ -64,8 +84,13 @@ def about_allowance(assessment: Assessment, lives: Lives) -> list[Notice]:
         return []
     allowance = f"the corrosion allowance of {item.allowance_mm:.3g} mm"
     if left_mm <= 0:
-        unread = ", with no reading since" if assessment.wall else ""
-        text = f"Table loss has already used up {allowance}{unread}. {NO_CREDIT}. Measure the wall."
+        unread, where = ", with no reading since" if assessment.wall else "", ""
+        if assessment.wall and (metal := assessment.exposure.metal) and metal["external_loss_mm"]:
+            unread = (
+                f", counting {metal['external_loss_mm']:.2g} mm on the outside, with no reading there since"
+            )
+            where = " where the outside corrodes, at places listed under `external_locations`"
+        text = f"Table loss has already used up {allowance}{unread}. {NO_CREDIT}. Measure the wall{where}."
         return [Notice("allowance_used_up", text)]
     by_days = max(assessment.remaining_days / DAYS_PER_YEAR, lives["network_years"] or 0)
     if assessment.wall or item.cladding or not 0 < (years := lives["allowance_years"] or 0) < by_days:

@@ -69,7 +69,7 @@ class Ahead(NamedTuple):
         )
 
 
-def _mean_rate(history: Sequence[Metal | SideRates | None], key: RateKey) -> float:
+def mean_rate(history: Sequence[Metal | SideRates | None], key: RateKey) -> float:
     rates = [_rate(quarter, key) for quarter in history]
     return fmean([rate for rate in rates if rate is not None] or [0])
 
@@ -96,7 +96,7 @@ def _stretches(case: Case, now: SideRates) -> Iterator[tuple[float, float, float
     """
     history, since = [*case.account.metal, now], new_on(case)
     keys: tuple[RateKey, ...] = ("bare_internal_mm_y", "cladding_mm_y", "bare_external_mm_y")
-    means = [_mean_rate([*case.account.metal, case.as_run or now], key) for key in keys]
+    means = [mean_rate([*case.account.metal, case.as_run or now], key) for key in keys]
     ends = [(case.quarter + step).start for step in range(1 - len(history), 2)]
     for start, end, quarter in zip([since, *ends], ends, [None, *history], strict=False):
         start = min(max(start, since), end)
