@@ -1,4 +1,4 @@
-"""The commands for between updates, on the example plant: python benchmarks/operations.py"""
+"""The everyday commands, on the example plant: python benchmarks/operations.py"""
 
 import tempfile
 from collections.abc import Callable
@@ -18,9 +18,20 @@ def main() -> None:
         def command(name: str, *flags: str) -> Callable[[], float]:
             return partial(python, "-m", "bnrisk", name, plant, *flags, statuses=(0, 1))
 
+        def first_update() -> None:
+            with tempfile.TemporaryDirectory() as out:
+                command("update", "--out", out)()
+
+        start_up = partial(python, "-c", "import pandas")
+        works = {"pandas": start_up, "first": first_update, "again": command("update")}
+        baseline, first, again = in_turns(works, 9).values()
+        print(
+            f"update, with reports: {first / baseline:.2f} times importing pandas ({baseline:.2f} s); "
+            f"{again / baseline:.2f} when nothing has changed"
+        )
         week = ("--from", "2024-12-01", "--to", "2024-12-08")
         works = {
-            "pandas": partial(python, "-c", "import pandas"),
+            "pandas": start_up,
             "text": command("iow", *week),
             "json": command("iow", *week, "--json"),
         }
