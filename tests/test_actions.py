@@ -1,8 +1,12 @@
 """One action for each item, the most urgent first."""
 
-from sites import item
+from dataclasses import replace
+
+from sites import codes, item
 
 import bnrisk
+from bnrisk.core.actions import actions_for
+from bnrisk.core.notices import WITHHOLDING, Notice
 
 
 def test_each_item_gets_its_most_pressing_task(site):
@@ -39,3 +43,29 @@ def test_no_action_comes_after_the_date_of_the_plan(example):
     assert sorted(action.item for action in updated.actions) == sorted(due)
     assert all(action.by <= due[action.item] and action.why for action in updated.actions)
     assert bnrisk.history(folder / "plant.yaml").actions == updated.actions
+
+
+def test_a_spent_allowance_calls_for_one_reading_at_once(site):
+    # Ten years at 0.4 mm/y take 4 mm of an allowance of 3. The one reading is from before that.
+    site.write("thickness.csv", "item,date,thickness\nread,2018-10-01,19.5\n")
+    wall = {"in_service": "2013-10-01", "nominal_mm": 20, "required_mm": 6, "corrosion_allowance_mm": 3}
+    steady = {"tags": {}, "mechanisms": [{"name": "stated_rate", "design": {"rate": 0.4}}], **wall}
+    site.plant(item("read", **steady), item("unread", **steady), data={"thickness": "thickness.csv"})
+    updated = site.update("2023Q3")
+    assert all("allowance_used_up" in codes(result) for result in updated.periods[0].items)
+    for action in updated.actions:
+        assert (action.action, action.urgency) == ("Measure the wall", "now")
+        assert not any(task.startswith("Measure") for task in action.also)
+
+
+def test_whatever_withholds_credit_calls_for_more_than_a_planned_inspection(site):
+    site.write("inspections.csv", "item,due,done\nE-1,2023-08-15,2023-08-10\n")
+    updated = site.plant(item()).update("2023Q3")
+    (period,) = updated.periods
+    assert updated.actions[0].urgency == "planned"
+    for code in WITHHOLDING:
+        doubted = replace(
+            period.items[0], warnings=[Notice(code, "A doubt.")], out_of_life=code == "no_life_left"
+        )
+        (action,) = actions_for(replace(period, items=[doubted]), updated.plan)
+        assert action.by <= "2023-12-31", code

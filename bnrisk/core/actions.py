@@ -19,6 +19,8 @@ _SOON_YEARS = 1
 _AT_ONCE: dict[Code, str] = {
     "material_unsuitable": "Review the material",
     "not_assessed": "Supply the missing data",
+    "quarter_skipped": "Run the skipped quarter",
+    "allowance_used_up": "Measure the wall",
     "above_design_temperature": "Review the design temperature",
 }
 # These leave a result in doubt, and should be settled before the next one.
@@ -26,6 +28,7 @@ _BY_NEXT_UPDATE: dict[Code, str] = {
     "table_disagrees": "Find why the readings differ from the table",
     "mechanism_unassessed": "Assess or rule out a mechanism",
     "no_mechanism": "Find out how it corrodes",
+    "no_api581_pof": "Supply what its POF needs",
     "reading_doubted": "Measure again",
     "required_doubtful": "Check the required thickness",
     "allowance_doubtful": "Check the corrosion allowance",
@@ -84,8 +87,11 @@ def _tasks(item: "ItemResult", entry: PlanEntry, quarter: Quarter) -> Iterator[_
     if entry.repair_by and not is_at_limit(item):
         yield _Task("Repair, replace or ease the service", max(entry.repair_by, due), entry.why)
     next_update = str((quarter + 1).end - timedelta(days=1))
+    said = {warning.code: _first_sentence(warning) for warning in reversed(item.warnings)}
+    if item.out_of_life:
+        # The first task already sends someone to the wall.
+        said.pop("allowance_used_up", None)
     for verbs, by in ((_AT_ONCE, now), (_BY_NEXT_UPDATE, next_update)):
-        said = {warning.code: _first_sentence(warning) for warning in reversed(item.warnings)}
         yield from (_Task(verb, by, said[code]) for code, verb in verbs.items() if code in said)
 
 
