@@ -45,11 +45,14 @@ class LogData:
             texts.append(f"More ids in the inspection log match no item: {listing(more)}.")
         return [Notice("unknown_item", text) for text in texts]
 
+    def _rows(self, item: Item) -> list[Inspection]:
+        return self._inspections.get(id_key(item.id), [])
+
     def count(
         self, item: Item, quarter: Quarter, still_open: Sequence[int] = (), *, apart: bool = False
     ) -> InspectionCount:
         """`apart` is the ledger's word that mechanisms were named, in rows that may now be gone."""
-        log = [*self._inspections.get(id_key(item.id), []), *(Inspection(due, None) for due in still_open)]
+        log = [*self._rows(item), *(Inspection(due, None) for due in still_open)]
         bounds = quarter.bounds(self.plant.rules.zone)
         count = count_inspections(log, *bounds, log_stopped=self._log_has_stopped(quarter))
         if apart or tells_apart(log, item, bounds[1]):
@@ -58,19 +61,20 @@ class LogData:
 
     def unlisted(self, item: Item, due: Sequence[int]) -> list[int]:
         """Those of these due dates that the log does not have."""
-        listed = {row.due for row in self._inspections.get(id_key(item.id), [])} if due else set()
+        listed = {row.due for row in self._rows(item)} if due else set()
         return [instant for instant in due if instant not in listed]
 
     def done_before(self, item: Item, due: Sequence[int], quarter: Quarter) -> int:
         """How many of the inspections with these due dates the log has as done before the quarter."""
-        start, rows = quarter.bounds(self.plant.rules.zone)[0], self._inspections.get(id_key(item.id), [])
+        start, rows = quarter.bounds(self.plant.rules.zone)[0], self._rows(item)
         done = Counter(row.due for row in rows if row.done is not None and row.done < start)
         return sum(min(count, done[instant]) for instant, count in Counter(due).items() if instant < start)
 
     def reaches_back_to(self, item: Item, instant: int) -> bool:
         """Whether the log still has a row of the item from this instant or before."""
-        rows = self._inspections.get(id_key(item.id), [])
-        return any(day is not None and day <= instant for row in rows for day in (row.due, row.done))
+        return any(
+            day is not None and day <= instant for row in self._rows(item) for day in (row.due, row.done)
+        )
 
     def _log_has_stopped(self, quarter: Quarter) -> bool:
         if quarter not in self._stopped:

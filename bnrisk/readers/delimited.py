@@ -60,8 +60,8 @@ def read_delimited(content: bytes, summary: FileSummary, options: ReadOptions) -
         raise refuse(
             summary.name, f"cannot be split into rows ({error}). Is a quotation mark left open?"
         ) from None
+    # After a small file, the memory would only have to be fetched again for the next.
     if len(content) > limits.MB:
-        # After a small file, the memory would only have to be fetched again for the next.
         pa.default_memory_pool().release_unused()
     if has_quotes:
         _check_quotes(content, cells, separator, summary.name)

@@ -49,7 +49,7 @@ def _wall(thickness: float) -> str:
 def _bound_headers(unit: str | None) -> list[str]:
     return [
         f"Thickness, {unit}" if unit else "Thickness",
-        f"Rate, {rate_unit(unit)[0]}",
+        f"Rate, {rate_unit(unit).label}",
         "Life, years",
         "End date",
     ]
@@ -60,7 +60,7 @@ def _life(life_years: float | None) -> str:
 
 
 def _cells(bound: Bound, unit: str | None) -> list[object]:
-    rate = figure(bound.rate_per_year * rate_unit(unit)[1])
+    rate = figure(bound.rate_per_year * rate_unit(unit).scale)
     return [_wall(bound.thickness), rate, _life(bound.life_years), bound.end_date or "-"]
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnrisk.wall.estimate import LEAST_CHANCE
 
@@ -94,15 +94,21 @@ def figure(value: float | None, digits: int = 3, endless: str = "-") -> str:
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0}f}"
 
 
-def rate_unit(length_unit: str | None) -> tuple[str, float]:
-    """The customary unit of a rate, and how many of it make one `length_unit` per year.
+class RateUnit(NamedTuple):
+    label: str
+    # How many of it make one unit of length per year.
+    scale: float
 
-    >>> rate_unit("in"), rate_unit("mm"), rate_unit(None)
+
+def rate_unit(length_unit: str | None) -> RateUnit:
+    """The customary unit of a rate.
+
+    >>> tuple(tuple(rate_unit(unit)) for unit in ("in", "mm", None))
     (('mpy', 1000), ('mm/y', 1), ('per year', 1))
     """
     if length_unit in ("in", "mils"):
-        return "mpy", 1000 if length_unit == "in" else 1
-    return f"{length_unit}/y" if length_unit else "per year", 1
+        return RateUnit("mpy", 1000 if length_unit == "in" else 1)
+    return RateUnit(f"{length_unit}/y" if length_unit else "per year", 1)
 
 
 def years(value: float | None, endless: str = "-") -> str:

@@ -67,9 +67,9 @@ def tank_page(result: "TankResult") -> Page:
             "Unit": tank.unit,
             "Depth": figure(side.depth),
             "After repair": figure(side.after_repair),
-            "API 653 rate": figure(side.api653_rate * rate_unit(tank.unit)[1]),
-            "Bounded rate": figure(side.bounded_rate * rate_unit(tank.unit)[1]),
-            "Linear rate": figure(side.linear_rate * rate_unit(tank.unit)[1]),
+            "API 653 rate": figure(side.api653_rate * rate_unit(tank.unit).scale),
+            "Bounded rate": figure(side.bounded_rate * rate_unit(tank.unit).scale),
+            "Linear rate": figure(side.linear_rate * rate_unit(tank.unit).scale),
             "API 653, years": years(side.api653_years, _NO_LIMIT),
             "Bounded, years": years(side.bounded_years, _NO_LIMIT),
             "Linear, years": years(side.linear_years, _NO_LIMIT),
@@ -78,7 +78,7 @@ def tank_page(result: "TankResult") -> Page:
         for name, side in (("top", tank.top), ("bottom", tank.bottom))
     ]
     overview = Table.of("Intervals, in years", intervals, last_numeric=5 + is_dated + is_wanted)
-    rates = " or ".join(dict.fromkeys(rate_unit(tank.unit)[0] for tank in tanks))
+    rates = " or ".join(dict.fromkeys(rate_unit(tank.unit).label for tank in tanks))
     note = f"Rates are in {rates}, before any credit for a coating or cathodic protection."
     sides = Table.of("By side", by_side, note, first_numeric=3)
     warnings = [
