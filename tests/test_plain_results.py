@@ -120,6 +120,11 @@ def test_the_approver_sees_what_is_overdue_or_short_of_life(site, serve):
     assert not re.search("Overdue|Will not", text_of(client.get("/approve")))
 
 
+def test_the_approver_is_told_of_an_item_whose_life_is_not_known(site, serve):
+    site.plant(item(tags={}, design={"temperature": 120}), turnaround="2027-04-01").update("2023Q3")
+    assert "May not reach the turnaround" in text_of(serve(site.path).get("/approve"))
+
+
 def test_an_update_in_the_app_says_which_approval_it_undid(site, serve):
     site.update()
     bnrisk.approve(site.path, period="2023Q3", by="Unit inspector")
