@@ -1,4 +1,4 @@
-"""Adding a mechanism never makes an item safer, on simulated quarters with upsets and bad readings."""
+"""What adding a mechanism cannot make safer, on simulated quarters with upsets and bad readings."""
 
 from itertools import pairwise
 
