@@ -33,7 +33,8 @@ def random_case(rng):
         ]
         tracks.append(Track(name, marks, rng.choice([None, 4.0, 6.0, 9.0])))
     rates = [None if rng.random() < 0.2 else rate * rng.lognormal(0, 0.3) for _ in range(4)]
-    return WallCase(MeasuredWall(tracks), ERRORS, LAST, rates, None, rng.choice([0.03, 1e-4]), [(0.5, 2)])
+    target_pof = rng.choice([0.03, 1e-4])
+    return WallCase(MeasuredWall(tracks), ERRORS, LAST, rates, None, target_pof, [("hcl", (0.5, 2))])
 
 
 def test_a_wall_is_the_same_alone_as_among_others():

@@ -149,7 +149,7 @@ class Assessment:
         key = shares, *(fixed_states(each.model, condition, done(each.name)) for each in item.exposed)
 
         def life_use(mechanism: Mechanism, model: Model, exposure: Exposure) -> LifeUse:
-            factors = self.wall.factor_shares.get((mechanism.side, model.factor_edges)) if self.wall else None
+            factors = self.wall.factor_shares.get((mechanism.name, model.factor_edges)) if self.wall else None
             return LifeUse(model, exposure, fixed_states(model, condition, done(mechanism.name)), factors)
 
         if key not in self._life_uses:

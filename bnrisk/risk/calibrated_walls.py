@@ -18,15 +18,14 @@ from bnrisk.wall.other_loss import OtherLoss
 from bnrisk.wall.table_loss import TableLoss
 from bnrisk.wall.tracks import MeasuredWall
 
-# By side and by the edges of a network's rate factor: the belief in each of its states.
-FactorShares = dict[tuple[Side, tuple[float, ...]], Floats]
+# A mechanism's name, and the edges of the rate factor in its network or in that of its cladding.
+FactorNode = tuple[str, tuple[float, ...]]
+# The belief in each state of the node.
+FactorShares = dict[FactorNode, Floats]
 
 
 class WallCase(NamedTuple):
-    """`rates` has the table's rate for each quarter up to and including `quarter`.
-
-    `factor_edges` has those of each network's rate factor.
-    """
+    """`rates` has the table's rate for each quarter up to and including `quarter`."""
 
     wall: MeasuredWall
     errors: GaugeErrors
@@ -35,7 +34,7 @@ class WallCase(NamedTuple):
     # None unless the item has `api581` keys.
     attack: Attack | None
     target_pof: float
-    factor_edges: Sequence[tuple[float, ...]] = ()
+    factor_nodes: Sequence[FactorNode] = ()
     side: Side = "internal"
     other: OtherLoss | None = None
     # The readings without the other side's loss, where they hold some.
@@ -149,10 +148,9 @@ class CalibratedWalls:
 
     def factor_shares(self, at: int) -> FactorShares:
         """The fastest location's belief in each state of each network's node."""
-        case = self.cases[at]
         return {
-            (case.side, edges): self.estimate.factor_shares(at, self.fastest[at], edges)
-            for edges in case.factor_edges
+            (name, edges): self.estimate.factor_shares(at, self.fastest[at], edges)
+            for name, edges in self.cases[at].factor_nodes
         }
 
     def damage(self, at: int) -> Damage | None:

@@ -192,7 +192,7 @@ def wall_case(case: Case, exposure: JoinedExposure, side: Side, rules: Rules) ->
         rates,
         attack and attack._replace(cladding_mm=cladding_mm),
         target_pof(item, rules),
-        list(edges),
+        [(mechanism.name, each) for mechanism in item.on_side(side) for each in edges],
         side,
     )
 

@@ -13,7 +13,7 @@ def recorded_wall(item: Item, result: ItemResult) -> WallState | None:
         return None
     states = {entry["name"]: entry["states"] for entry in result.mechanisms}
     factor_shares = {
-        (mechanism.side, mechanism.model.factor_edges): np.array(list(shares.values()))
+        (mechanism.name, mechanism.model.factor_edges): np.array(list(shares.values()))
         for mechanism in item.mechanisms
         if (shares := states.get(mechanism.name, {}).get(mechanism.model.factor_node or ""))
     }
