@@ -171,6 +171,19 @@ class TestApi581:
 
         assert factor("none") > 100 and factor(monitoring) == approx(factor("none") / divisor)
 
+    @pytest.mark.parametrize(("other", "divisor"), [("acid_sour_water", 2), ("hcl", 10), ("cui", 1)])
+    def test_several_mechanisms_earn_the_least_credit_of_any(self, plant, other, divisor):
+        """Probes divide by 10 against sulphidation and HCl, by 2 against sour water, and by 1 outside."""
+        inputs = {"hcl": {"ph": 6}, "acid_sour_water": {"ph": 6, "velocity": 1, "oxygen": 10}, "cui": {}}
+        keys = {"mechanisms": ["sulfidation", other], "design": inputs[other], "in_service": "2012-01-01"}
+
+        def factor(monitoring):
+            strength = STEEL | {"monitoring": monitoring}
+            site = plant(300, readings=self.READINGS, required_mm=2, api581=strength, **keys)
+            return site.result().api581["thinning_factor"]
+
+        assert factor("none") > 100 and factor("probes") == approx(factor("none") / divisor)
+
     def floor(self, plant, site, api581, log="", **keys):
         site.write(
             "floor.csv", "tank,date,original (mm),years,minimum,top_depth\nE-1,2024-10-15,6.35,30,2.54,3.9\n"

@@ -139,10 +139,10 @@ def thinning(
     betas = _betas(share[..., None] * _multiples(strength), ratio)
     base = _base_factor(betas, chances)
     divisors = [
-        strength.figures["monitoring_divisors"].get(name, {}).get(strength.monitoring, 1)
+        float(strength.figures["monitoring_divisors"].get(name, {}).get(strength.monitoring, 1))
         for name in mechanisms
     ]
-    factor = np.maximum(base * (strength.local_attack / float(min(divisors, default=1))), _LEAST_FACTOR)
+    factor = np.maximum(base * (strength.local_attack / min(divisors, default=1)), _LEAST_FACTOR)
     return Thinning(share, _flow_stress_mpa(strength), ratio, chances, betas, base, factor)
 
 
