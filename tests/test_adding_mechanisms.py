@@ -84,8 +84,9 @@ def test_adding_a_mechanism_never_explains_away_a_measured_loss(site, seed):
     for fewer, more in before_and_after(site, rng, families, usual, data={"thickness": "thickness.csv"}):
         assert more.outlook["code_years"] <= fewer.outlook["code_years"] + 1e-9
         assert more.outlook["code_due"] <= fewer.outlook["code_due"]
-        # An internal one changes the table that the readings correct; the docs say what may follow.
-        if more.mechanisms[-1]["side"] == "external":
+        # The first internal one takes the place of the wide prior by which the readings were judged.
+        sides = [entry["side"] for entry in more.mechanisms]
+        if sides[-1] == "external" or "internal" in sides[:-1]:
             assert more.consumed_days >= fewer.consumed_days - 1e-9
             assert more.pof_per_year >= fewer.pof_per_year - 1e-12 or "no_mechanism" in codes(fewer)
             assert_no_later(fewer, more)

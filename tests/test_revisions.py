@@ -93,7 +93,7 @@ class TestFormat1:
         }
         for period, item_id, document in rows(folder, "select period, item, document from bnrisk_results"):
             notices = found[period, item_id].pop("notices")
-            assert found[period, item_id].pop("screening") == []
+            assert [found[period, item_id].pop(key) for key in ("screening", "subsets")] == [[], []]
             assert not any(map(found[period, item_id].pop, ("api581", "release", "consequence_area_m2")))
             [mechanism], metal = map(found[period, item_id].pop, ("mechanisms", "metal"))
             assert found[period, item_id] == json.loads(document)
@@ -147,10 +147,10 @@ class TestFormat1:
 
 
 def test_a_quarter_is_assessed_again_only_if_something_about_it_changed(site, monkeypatch):
-    assessed, assess = [], quarter_loop.assess
+    assessed, assess = [], quarter_loop.assess_with_subsets
     monkeypatch.setattr(
         quarter_loop,
-        "assess",
+        "assess_with_subsets",
         lambda cases, rules: assessed.extend(str(case.quarter) for case in cases) or assess(cases, rules),
     )
 

@@ -76,6 +76,8 @@ class Circuit:
     locations: list[LocationWall]
     unmeasured: Unmeasured | None
     rejected: list[RejectedReading]
+    # At the place that ends first.
+    _thickness_mm: Quantiles = field(repr=False)
 
     def location(self, cml: str) -> LocationWall:
         return {location.cml: location for location in self.locations}[cml]

@@ -1,11 +1,11 @@
 """What an update gives back. The field names are the JSON keys."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
 import pandas as pd
 
@@ -40,6 +40,7 @@ _NESTED = (
     "notices",
     "mechanisms",
     "metal",
+    "subsets",
     "screening",
     "release",
 )
@@ -79,6 +80,8 @@ class WallResult(TypedDict):
     damage_factor: float | None
     readings: list[WallReading]
     forecast: list[WallForecast]
+    # The names of the mechanisms, where only some of them give a shorter 5 % life than all do.
+    charged_to: NotRequired[list[str]]
 
 
 class Lives(TypedDict):
@@ -145,6 +148,16 @@ class Metal(TypedDict):
     external_loss_mm: float
 
 
+class Subset(TypedDict):
+    """The item as it would be with only the mechanisms of these `names`."""
+
+    names: list[str]
+    table_rate_mm_y: float | None
+    table_loss_mm: float | None
+    metal: Metal | None
+    wall: WallResult | None
+
+
 ScreeningStatus = Literal["assessed", "ruled_out", "not_assessed", "cannot_assess", "checked", "not_checked"]
 
 
@@ -193,6 +206,7 @@ class ItemResult:
     life_used_by: list[LifeUsedBy] = field(default_factory=list)
     mechanisms: list[MechanismResult] = field(default_factory=list)
     metal: Metal | None = None
+    subsets: list[Subset] = field(default_factory=list)
     screening: list[Screened] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     # The same warnings, each as its `code` and `text`.
@@ -208,6 +222,19 @@ class ItemResult:
 
     def _has(self, *codes: Code) -> bool:
         return any(warning.code in codes for warning in self.warnings)
+
+    def _by_subset(self) -> dict[tuple[str, ...], "ItemResult"]:
+        """By their names: this result, with the table's figures and the wall of each subset."""
+        return {
+            tuple(each["names"]): replace(
+                self,
+                table_rate_mm_y=each["table_rate_mm_y"],
+                table_loss_mm=each["table_loss_mm"],
+                metal=each["metal"],
+                wall=each["wall"],
+            )
+            for each in self.subsets
+        }
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"warnings": list(map(str, self.warnings))}

@@ -14,7 +14,7 @@ from bnrisk.engine.plant_readings import PlantReadings
 from bnrisk.engine.recall import Past, Recall
 from bnrisk.engine.recorded import Histories
 from bnrisk.risk.account import Account
-from bnrisk.risk.assessment import assess
+from bnrisk.risk.assessment import assess, no_walls
 from bnrisk.risk.case import Case
 from bnrisk.risk.item import Item
 from bnrisk.risk.item_walls import wall_case
@@ -59,7 +59,7 @@ class Backtester:
                 cases.append(replace(case, wall=self._readings.walls.wall(item, parted.known)))
                 held.append((span.first, parted.readings))
         trials = []
-        assessments = assess(cases, self._rules, lambda cases, *_: [None] * len(cases), with_edges=False)
+        assessments = assess(cases, self._rules, no_walls, with_edges=False)
         for assessment, (day, readings) in zip(assessments, held, strict=True):
             item = assessment.case.item
             inside = wall_case(assessment.case, assessment.exposure, "internal", self._rules)

@@ -18,7 +18,6 @@ from bnrisk.engine.recorded import Histories
 from bnrisk.risk.account import Account
 from bnrisk.risk.case import Case
 from bnrisk.risk.item import Item
-from bnrisk.risk.joining import JoinedExposure
 from bnrisk.risk.location_walls import WholeWall, whole_walls
 from bnrisk.risk.rules import Rules
 from bnrisk.wall.gauge_errors import GaugeErrors
@@ -78,8 +77,6 @@ def agrees(circuit: Circuit, result: ItemResult) -> bool:
     """Whether it may be shown beside this result. It may not if the settings or bnrisk have changed since."""
     if not (wall := result.wall):
         return False
-    places = [(each.thickness_mm, each.life_years) for each in circuit.locations]
-    places += [(rest["thickness_mm"], rest["life_years"])] if (rest := circuit.unmeasured) else []
 
     def is_same(one: Mapping[str, object], other: Mapping[str, object]) -> bool:
         return all(
@@ -89,8 +86,8 @@ def agrees(circuit: Circuit, result: ItemResult) -> bool:
             for first, second in zip(one.values(), other.values(), strict=True)
         )
 
-    return is_same(circuit.life_years, wall["life_years"]) and any(
-        is_same(mm, wall["thickness_mm"]) and is_same(years, wall["life_years"]) for mm, years in places
+    return is_same(circuit.life_years, wall["life_years"]) and is_same(
+        circuit._thickness_mm, wall["thickness_mm"]
     )
 
 
@@ -100,8 +97,7 @@ def _circuits(surveyed: Sequence[_Surveyed], quarter: Quarter, rules: Rules) -> 
         for each in surveyed
     ]
     results = [each.history[quarter] for each in surveyed]
-    exposures = [JoinedExposure([], result.table_rate_mm_y, result.metal) for result in results]
-    walls = whole_walls(cases, exposures, [each.measured.thickness for each in surveyed], rules)
+    walls = whole_walls(cases, results, [each.measured.thickness for each in surveyed], rules)
     return [_circuit(each, wall, quarter) for each, wall in zip(surveyed, walls, strict=True)]
 
 
@@ -137,4 +133,5 @@ def _circuit(surveyed: _Surveyed, whole: WholeWall, quarter: Quarter) -> Circuit
         locations=whole.locations,
         unmeasured=whole.unmeasured,
         rejected=rejected,
+        _thickness_mm=document["thickness_mm"],
     )

@@ -23,12 +23,12 @@ from bnrisk.ledger.provenance import (
     setup,
 )
 from bnrisk.risk.account import Account
-from bnrisk.risk.assessment import assess
 from bnrisk.risk.case import Case, Evidence
 from bnrisk.risk.item import Item
 from bnrisk.risk.item_result import item_result
 from bnrisk.risk.screening import recorded_reach
 from bnrisk.risk.screening_rules import Reach
+from bnrisk.risk.subsets import assess_with_subsets
 from bnrisk.wall.gauge_errors import GaugeErrors
 from bnrisk.wall.measurements import Measurements
 from bnrisk.wall.tracks import MeasuredWall
@@ -185,7 +185,7 @@ class QuarterLoop:
             self._case(progress, quarter, is_asked, settings)
             for progress, settings in zip(present, setups, strict=True)
         ]
-        fresh = map(item_result, assess([case for case in cases if case], self.plant.rules))
+        fresh = map(item_result, assess_with_subsets([case for case in cases if case], self.plant.rules))
         return [
             (
                 progress,

@@ -28,7 +28,8 @@ _RESULT_KEYS = (
     "table_rate_mm_y", "table_loss_mm", "base_pof_per_year", "pof_per_year", "consequence_category",
     "consequence", "consequence_area_m2", "release",
     "risk_per_year", "base_matrix_cell", "matrix_cell", "risk_level", "states", "life_used_by",
-    "mechanisms", "metal", "screening", "warnings", "notices", "wall", "api581", "outlook", "provenance",
+    "mechanisms", "metal", "subsets", "screening", "warnings", "notices", "wall", "api581", "outlook",
+    "provenance",
 )  # fmt: skip
 _OF_A_MECHANISM = ("coverage", "table_loss_mm", "consumed_days", "risk_index", "states", "life_used_by")
 

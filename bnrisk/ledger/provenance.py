@@ -43,7 +43,7 @@ _OF_A_STREAM = ("assays", "streams")
 _LAST_DIGITS = (1e-10, 1e-14)
 # A wall's figures are integrated and solved numerically, and two ways to do that agree to about six digits.
 _WALL_DIGITS = (1e-5, 1e-5)
-_FROM_THE_WALL = ("wall", "api581", "outlook", "pof_per_year", "risk_per_year")
+_FROM_THE_WALL = ("wall", "subsets", "api581", "outlook", "pof_per_year", "risk_per_year")
 # These are small by nature, so only their share of difference counts.
 _SMALL = ("pof_per_year", "risk_per_year")
 

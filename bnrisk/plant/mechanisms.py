@@ -18,6 +18,7 @@ from bnrisk.plant.register_inputs import Offer
 from bnrisk.plant.schema import ItemSpec, MechanismSpec
 from bnrisk.readers.date_order import parse_day
 from bnrisk.readers.names import field_named
+from bnrisk.risk.item import MOST_MECHANISMS
 from bnrisk.risk.mechanism import Cladding, Mechanism
 
 _Value = TypeVar("_Value")
@@ -136,6 +137,9 @@ class CorrosionBuilder:
             return [] if spec.network == NO_NETWORK.spec.name else [(entry, lambda *_: place("network"))]
         if spec.rate_table and (len(spec.mechanisms) > 1 or spec.mechanisms[0].rate_table):
             self._problems.add(place("rate_table"), "put it in the entry of the mechanism that it is for.")
+        if len(spec.mechanisms) > MOST_MECHANISMS:
+            cause = f"{len(spec.mechanisms)} are listed, and an item can have at most {MOST_MECHANISMS}"
+            self._problems.add(place("mechanisms"), f"{cause}. List only those that act on it.")
         entries = [(entry, partial(place, "mechanisms", at)) for at, entry in enumerate(spec.mechanisms)]
         return [] if [entry.name for entry, _ in entries] == [NO_NETWORK.spec.name] else list(entries)
 

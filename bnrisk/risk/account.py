@@ -1,6 +1,7 @@
 """An item's life account between two quarters."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -18,6 +19,7 @@ class Account:
 
     opens: date
     remaining_days: float
+    # Of the last assessed quarter, or of any mechanism in a later one if that is more.
     last_pace: float = 0.0
     # Days just before, that were charged with nothing known of them.
     blind_days: int = 0
@@ -38,6 +40,12 @@ class Account:
     reach_c: Reach = None
     # That of the item as it is now.
     material: str | None = None
+    # By the names of some of its mechanisms: the account with the table's figures for those alone.
+    subsets: Mapping[tuple[str, ...], "Account"] = field(default_factory=dict)
+
+    def of(self, names: tuple[str, ...]) -> "Account":
+        """Where a subset has no history of its own, the whole item's stands in."""
+        return replace(self.subsets[names], subsets=self.subsets) if names in self.subsets else self
 
     def having_reached(self, reach_c: Reach) -> "Account":
         return replace(self, reach_c=widest(self.reach_c, reach_c))
@@ -76,16 +84,29 @@ class Account:
             acted=self.acted,
             known=self.known,
             reach_c=self.reach_c,
+            subsets={names: each.renewed(item, replaced, quarter) for names, each in self.subsets.items()},
         )
 
     def after(self, quarter: Quarter, result: ItemResult) -> "Account":
+        whole = self._after(quarter, result)
+        if not (self.subsets or result.subsets):
+            return whole
+        before, results = replace(self, subsets={}), result._by_subset()
+        subsets = {
+            names: self.subsets.get(names, before)._after(quarter, results.get(names, result))
+            for names in {**self.subsets, **results}
+        }
+        return replace(whole, subsets=subsets)
+
+    def _after(self, quarter: Quarter, result: ItemResult) -> "Account":
         if self.has_closed(quarter, result) and result.material != self.material:
             # The old material's rates say nothing of the new one's.
             return replace(self, rates_mm_y=(*self.rates_mm_y, None), metal=(*self.metal, None))
         pace = (result.consumed_days or 0) / result.days
+        own_paces = [(entry["consumed_days"] or 0) / result.days for entry in result.mechanisms]
         carried = replace(
             self,
-            last_pace=pace if result.assessed else self.last_pace,
+            last_pace=pace if result.assessed else max([self.last_pace, *own_paces]),
             rates_mm_y=(*self.rates_mm_y, result.table_rate_mm_y),
             paces=(*self.paces, pace),
             metal=(*self.metal, result.metal),
@@ -109,9 +130,14 @@ class Account:
     def to_dict(self) -> dict[str, Any]:
         figures: list[Any] = [figure for metal in self.metal if metal for figure in metal.values()]
         by_side = [figure and round(figure, 9) for figure in figures]
+        by_subset = [
+            [each.to_dict().get("metal_sha256"), *(rate and round(rate, 9) for rate in each.rates_mm_y)]
+            for each in self.subsets.values()
+        ]
         sometimes = {
             "lapsed": self.lapsed and self.lapsed.isoformat(),
             "metal_sha256": by_side and content_hash(by_side),
+            "subsets_sha256": by_subset and content_hash(by_subset),
         }
         return {
             "opens": self.opens.isoformat(),

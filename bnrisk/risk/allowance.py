@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from bnrisk.core.errors import listing
 from bnrisk.core.notices import Notice
 from bnrisk.core.periods import DAYS_PER_YEAR, years_between
 from bnrisk.core.results import Lives
@@ -9,6 +10,7 @@ from bnrisk.risk.assessment import Assessment
 from bnrisk.risk.case import Case
 from bnrisk.risk.credit import NO_CREDIT
 from bnrisk.risk.metal import mean_rate
+from bnrisk.risk.recent import known
 from bnrisk.wall.tracks import MeasuredWall
 
 
@@ -28,7 +30,7 @@ def _is_overruled(assessment: Assessment, wall: MeasuredWall, allowance_mm: floa
         return was_used_up(wall.last_measured, lost_mm, assessment.mean_daily_loss_mm)
     if (day := _last_read_outside(case)) and was_used_up(day, lost_mm, assessment.mean_daily_loss_mm):
         return True
-    daily_mm = mean_rate([*case.account.metal, metal], "internal_mm_y") / DAYS_PER_YEAR
+    daily_mm = mean_rate(case, metal, "internal_mm_y") / DAYS_PER_YEAR
     return outside_mm < allowance_mm and was_used_up(wall.last_measured, lost_mm - outside_mm, daily_mm)
 
 
@@ -57,10 +59,17 @@ def _years_by_readings(assessment: Assessment) -> list[float]:
     return found
 
 
-def allowance_years(assessment: Assessment) -> float | None:
-    """The life of an item that has no readings or no required thickness, and of any clad item."""
-    lives = [_years_by_table(assessment), *_years_by_readings(assessment)]
-    return min((years for years in lives if years is not None), default=None)
+def allowance_life(assessment: Assessment) -> tuple[float | None, Assessment]:
+    """The years of an item that has no readings or no required thickness, and of any clad item.
+
+    With them comes the whole item, or the subset that gives fewer.
+    """
+    lives = [
+        (years, each)
+        for each in assessment.explanations
+        for years in known([_years_by_table(each), *_years_by_readings(each)])
+    ]
+    return min(lives, key=lambda life: round(life[0], 9)) if lives else (None, assessment)
 
 
 def _years_by_table(assessment: Assessment) -> float | None:
@@ -79,22 +88,26 @@ def _years_by_table(assessment: Assessment) -> float | None:
 
 
 def about_allowance(assessment: Assessment, lives: Lives) -> list[Notice]:
-    item, ahead, left_mm = assessment.case.item, assessment.ahead, _left_mm(assessment)
-    if left_mm is None or ahead is None or not assessment.case.is_charged:
+    item, ahead = assessment.case.item, assessment.ahead
+    left = [(each, mm) for each in assessment.explanations if (mm := _left_mm(each)) is not None]
+    if not left or ahead is None or not assessment.case.is_charged:
         return []
     allowance = f"the corrosion allowance of {item.allowance_mm:.3g} mm"
-    if left_mm <= 0:
+    if spent := [each for each, mm in left if mm <= 0]:
+        names = spent[0].case.item.names
+        cause = "" if names == item.names else f" by {listing(names)} alone"
         unread, where = ", with no reading since" if assessment.wall else "", ""
-        if assessment.wall and (metal := assessment.exposure.metal) and metal["external_loss_mm"]:
+        if assessment.wall and (metal := spent[0].exposure.metal) and metal["external_loss_mm"]:
             unread = (
                 f", counting {metal['external_loss_mm']:.2g} mm on the outside, with no reading there since"
             )
             where = " where the outside corrodes, at places listed under `external_locations`"
-        text = f"Table loss has already used up {allowance}{unread}. {NO_CREDIT}. Measure the wall{where}."
-        return [Notice("allowance_used_up", text)]
+        text = f"Table loss{cause} has already used up {allowance}{unread}. {NO_CREDIT}."
+        return [Notice("allowance_used_up", f"{text} Measure the wall{where}.")]
     by_days = max(assessment.remaining_days / DAYS_PER_YEAR, lives["network_years"] or 0)
     if assessment.wall or item.cladding or not 0 < (years := lives["allowance_years"] or 0) < by_days:
         return []
+    ahead = allowance_life(assessment)[1].ahead or ahead
     days_end = f"{by_days:.1f} years"
     if (at_recent_pace := lives["network_years"]) is not None and round(at_recent_pace, 1) < round(
         by_days, 1

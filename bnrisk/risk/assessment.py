@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from bnrisk.core.periods import DAY, DAYS_PER_YEAR, midnight
@@ -23,8 +23,8 @@ from bnrisk.risk.joining import (
 )
 from bnrisk.risk.life_use import LifeUse, fixed_states
 from bnrisk.risk.mechanism import Mechanism
-from bnrisk.risk.metal import Ahead, ahead_of, base_loss_mm, coating_years
-from bnrisk.risk.recent import filled, recent_mean
+from bnrisk.risk.metal import Ahead, ahead_of, base_loss_mm, coating_years, own_histories
+from bnrisk.risk.recent import filled, known, recent_mean
 from bnrisk.risk.rules import Rules
 from bnrisk.risk.wall_state import WallState
 
@@ -44,7 +44,18 @@ class Assessment:
     rules: Rules
     exposure: JoinedExposure
     wall: WallState | None
+    # For an item that has subsets: the whole item and then each of them, with the wall that it alone gives.
+    parts: Sequence["Assessment"] = ()
     _life_uses: dict[object, JoinedLifeUse] = field(default_factory=dict)
+
+    @property
+    def explanations(self) -> Sequence["Assessment"]:
+        """The whole item, and then each of its subsets. The harshest of them stands."""
+        return self.parts or [self]
+
+    def with_allowance(self, allowance_mm: float) -> "Assessment":
+        case = replace(self.case, item=replace(self.case.item, allowance_mm=allowance_mm))
+        return replace(self, case=case, parts=[part.with_allowance(allowance_mm) for part in self.parts])
 
     @property
     def wall_years(self) -> float | None:
@@ -124,8 +135,9 @@ class Assessment:
     @property
     def protected_years(self) -> list[float]:
         """By mechanism: how much longer cladding or a coating lasts."""
-        case, metal = self.case, self.exposure.metal
-        cladding_years = ahead_of(case, metal).cladding_years if metal else 0
+        case = self.case
+        clad = [(each.case, metal) for each in self.explanations if (metal := each.exposure.metal)]
+        cladding_years = min((ahead_of(*each).cladding_years for each in clad), default=0)
         return [
             cladding_years
             if mechanism.side == "internal"
@@ -186,6 +198,10 @@ class Assessment:
         return None if rate_mm_y is None else rate_mm_y * (end - start) / DAY / DAYS_PER_YEAR
 
 
+def no_walls(cases: Sequence[Case], *_: object) -> list[None]:
+    return [None] * len(cases)
+
+
 def assess(
     cases: Sequence[Case], rules: Rules, walls: WallSource = calibrate_walls, *, with_edges: bool = True
 ) -> list[Assessment]:
@@ -223,21 +239,20 @@ def _joined(case: Case, as_read: Counting, rules: Rules, *, with_edges: bool) ->
         return join_exposures(case, as_read, None, rules)
     tasks = _tasks_of(case, {name: trace.trusted for name, trace in traces.items()}, rules)
     trusted = expose_each(tasks, rules.settings.least_coverage, with_edges=with_edges)
+    histories = own_histories(case)
     believed = [
-        read if exposure.is_known or _is_harsher(read, task, case) else exposure
-        for exposure, read, task in zip(trusted, as_read.exposures, tasks, strict=True)
+        read if exposure.is_known or _is_harsher(read, task, earlier) else exposure
+        for exposure, read, task, earlier in zip(trusted, as_read.exposures, tasks, histories, strict=True)
     ]
     counting = Counting(trusted, [task for _, task in tasks])
     return join_exposures(case, counting, as_read._replace(exposures=believed), rules)
 
 
-def _is_harsher(as_read: Exposure, trusted: tuple[Model, Task], case: Case) -> bool:
+def _is_harsher(as_read: Exposure, trusted: tuple[Model, Task], earlier: Sequence[float | None]) -> bool:
     """Than the little that is known of the quarter, and than the rate that it would otherwise be given."""
     [live] = expose_each([trusted], _ANY_COVERAGE, with_edges=False)
-    others = [
-        rate for rate in (live.rate_mm_y, *filled([*case.account.rates_mm_y, None])[-1:]) if rate is not None
-    ]
-    return bool(others) and (as_read.rate_mm_y or 0) > max(others)
+    others = known([live.rate_mm_y, *filled([*earlier, None])[-1:]])
+    return bool(others) and round((as_read.rate_mm_y or 0) - max(others), 9) > 0
 
 
 def expose_each(

@@ -43,7 +43,7 @@ class Case:
     errors: GaugeErrors | None = None
     # Where the evidence is only supposed, or of a few hours: what really ran, from which the past is judged.
     as_run: Metal | None = None
-    # What the ledger leaves of the cladding, for an account that has no history.
+    # The most cladding at the quarter's start, where more is known of it than the account's history shows.
     cladding_left_mm: float | None = None
     # The rest are for a scenario. The first is the quarter's table loss as it really ran.
     loss_as_run_mm: float | None = None

@@ -33,8 +33,11 @@ def applies(acting: Acting, item: Item, account: Account) -> bool:
 
 def lacks_mechanism(item: Item, account: Account, exposure: JoinedExposure) -> bool:
     """Whether it is known that none of its mechanisms applies."""
-    has_rate = any(rate is not None for rate in (*account.rates_mm_y, exposure.rate_mm_y))
-    return has_rate and not any(applies(each, item, account) for each in exposure.by_mechanism)
+    return item.has_network and all(
+        (each.rate_mm_y is not None or each.mechanism.name in account.known)
+        and not applies(each, item, account)
+        for each in exposure.by_mechanism
+    )
 
 
 def about_no_mechanism(item: Item, is_measured: bool) -> Notice:

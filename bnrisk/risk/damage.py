@@ -40,7 +40,7 @@ def attack_on(case: Case, rules: Rules, *, corrodes: bool) -> Attack | None:
         return None
     inside = [each.model.spec.api581_mechanism for each in item.exposed if each.side == "internal"]
     # One general mechanism is enough to thin the wall that the outside rusts through.
-    is_local = bool(inside) and set(inside) <= set(strength.figures["local_mechanisms"])
+    is_local = corrodes and bool(inside) and set(inside) <= set(strength.figures["local_mechanisms"])
     return Attack(
         strength,
         {side: {} if case.is_new else had for side, had in grades_by_side(case, rules).items()},

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import combinations, product
 from typing import Any
 
 from bnrisk.core.files import content_hash
@@ -24,6 +25,8 @@ from bnrisk.wall.tracks import SINCE_JUMP, WallSpec
 # The networks' names for the inputs that say how hot an item is.
 TEMPERATURES = ("temperature", "metal_temperature")
 
+# Each further mechanism doubles the number of an item's subsets, and so the work.
+MOST_MECHANISMS = 12
 _ALWAYS: tuple[Span, ...] = ((-(2**63), 2**63 - 1),)
 
 
@@ -98,6 +101,28 @@ class Item:
 
     def on_side(self, side: Side) -> list[Mechanism]:
         return [mechanism for mechanism in self.mechanisms if mechanism.side == side]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(mechanism.name for mechanism in self.mechanisms)
+
+    @cached_property
+    def subsets(self) -> list["Item"]:
+        """The item with each choice of fewer mechanisms. A side that has any keeps at least one."""
+
+        def choices(mechanisms: list[Mechanism]) -> list[Sequence[Mechanism]]:
+            sizes = range(1, len(mechanisms))
+            return [mechanisms, *(chosen for size in sizes for chosen in combinations(mechanisms, size))]
+
+        pairs = product(choices(self.on_side("internal")), choices(self.on_side("external")))
+        return [self._with_only({*within, *without}) for within, without in list(pairs)[1:]]
+
+    def _with_only(self, kept: set[Mechanism]) -> "Item":
+        if cladding := self.cladding:
+            twins = zip(self.on_side("internal"), cladding.mechanisms, strict=True)
+            cladding = replace(cladding, mechanisms=tuple(twin for each, twin in twins if each in kept))
+        mechanisms = tuple(mechanism for mechanism in self.mechanisms if mechanism in kept)
+        return replace(self, mechanisms=mechanisms, cladding=cladding)
 
     @cached_property
     def inspected_for(self) -> dict[str, Side]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import date
+from functools import reduce
 
 import numpy as np
 
@@ -39,7 +40,10 @@ def may_be_far_too_low(assessment: Assessment, warnings: Sequence[Notice]) -> bo
 
 
 def damage_of(assessment: Assessment, *, is_doubted: bool) -> Damage | None:
-    return assessment.wall.damage if assessment.wall else nominal_damage(assessment, is_doubted=is_doubted)
+    if assessment.wall:
+        return assessment.wall.damage
+    damages = [nominal_damage(each, is_doubted=is_doubted) for each in assessment.explanations]
+    return reduce(Damage.beside, filter(None, damages)) if damages[0] else None
 
 
 def about_pof_alone(assessment: Assessment, pof: float | None, warnings: Sequence[Notice]) -> list[Notice]:

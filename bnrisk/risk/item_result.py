@@ -1,7 +1,7 @@
 """Turns an assessment into an item's result: its warnings, its place on the matrix and its outlook."""
 
 from bnrisk.core.notices import Notice
-from bnrisk.core.results import ItemResult, Lives, MechanismResult, Outlook
+from bnrisk.core.results import ItemResult, Lives, MechanismResult, Outlook, Subset
 from bnrisk.risk import cautions, credit, item_pof
 from bnrisk.risk.allowance import about_allowance
 from bnrisk.risk.assessment import Assessment
@@ -75,12 +75,23 @@ def item_result(assessment: Assessment) -> ItemResult:
         life_used_by=governing["life_used_by"] if governing else [],
         mechanisms=list(mechanisms.values()),
         metal=assessment.exposure.metal,
+        subsets=list(map(_subset, assessment.parts[1:])),
         screening=screening,
         warnings=warnings,
         wall=wall,
         api581=item_pof.api581_result(assessment, damage, outlook["next_inspection"]) if damage else None,
         outlook=outlook,
     )
+
+
+def _subset(part: Assessment) -> Subset:
+    return {
+        "names": list(part.case.item.names),
+        "table_rate_mm_y": part.exposure.rate_mm_y,
+        "table_loss_mm": part.table_loss_mm,
+        "metal": part.exposure.metal,
+        "wall": part.wall.document if part.wall else None,
+    }
 
 
 def _mechanism_results(assessment: Assessment) -> dict[str, MechanismResult]:

@@ -5,10 +5,8 @@ external loss is taken off them afterwards. A location that is marked external t
 All of this is ours.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 
@@ -16,12 +14,13 @@ from bnrisk.core.periods import years_of
 from bnrisk.risk.account import Account
 from bnrisk.risk.calibrated_walls import CalibratedWalls, WallCase
 from bnrisk.risk.case import Case
-from bnrisk.risk.damage import Damage, attack_on
+from bnrisk.risk.damage import attack_on
+from bnrisk.risk.harshest_wall import of_both_sides
 from bnrisk.risk.joining import JoinedExposure
-from bnrisk.risk.measure_next import most_pressing
 from bnrisk.risk.mechanism import Side
 from bnrisk.risk.metal import RateKey, ahead_of, recent_rate
 from bnrisk.risk.placing import target_pof
+from bnrisk.risk.recent import known
 from bnrisk.risk.rules import Rules
 from bnrisk.risk.wall_state import WallState, in_batches, states_of
 from bnrisk.wall.other_loss import OtherLoss
@@ -38,7 +37,7 @@ def calibrate_walls(
     for chosen, walls in calibrated_sides(cases, exposures, rules):
         for at, state in zip(chosen, states_of(walls), strict=True):
             sides[at].append(state)
-    return [joined(states) if states else None for states in sides]
+    return [of_both_sides(states) if states else None for states in sides]
 
 
 def calibrated_sides(
@@ -74,8 +73,8 @@ class ItemWall:
 
     def _internal_table(self, exposure: JoinedExposure) -> TableLoss:
         rates = _rates(self._case.account, exposure, "internal")
-        known = [rate for rate in rates if rate is not None] or [0.0]
-        filled = [sum(known) / len(known) if rate is None else rate for rate in rates]
+        given = known(rates) or [0.0]
+        filled = [sum(given) / len(given) if rate is None else rate for rate in rates]
         return TableLoss(self._case.quarter, self._factors["internal"] * np.array([filled]))
 
     def _without_internal_loss(self, wall: MeasuredWall) -> MeasuredWall:
@@ -120,47 +119,14 @@ class ItemWall:
     def states(self, cases: Sequence[Case], exposures: Sequence[JoinedExposure]) -> list[WallState]:
         """Had the item run as in each of these."""
         by_side = map(states_of, self.under(cases, exposures))
-        return [joined(sides) for sides in zip(*by_side, strict=True)]
+        return [of_both_sides(sides) for sides in zip(*by_side, strict=True)]
 
     def pofs(
         self, cases: Sequence[Case], exposures: Sequence[JoinedExposure], years: float
     ) -> list[float | None]:
         """After these years, had the item run as in each of these."""
         by_side = (walls.pofs(years) for walls in self.under(cases, exposures))
-        return [max(_known(sides), default=None) for sides in zip(*by_side, strict=True)]
-
-
-def _known(values: Sequence[float | None]) -> list[float]:
-    return [value for value in values if value is not None]
-
-
-def joined(sides: Sequence[WallState]) -> WallState:
-    """The side with the shorter life stands for the wall."""
-    if len(sides) == 1:
-        return sides[0]
-
-    def order(side: WallState) -> tuple[float, float]:
-        life = side.document["life_years"]["p05"]
-        return math.inf if life is None else life, side.document["thickness_mm"]["p05"] or 0
-
-    document = min(sides, key=order).document.copy()
-    likeliest = max(sides, key=lambda side: side.document["pof_per_year"] or 0).document
-    document["pof_per_year"], document["damage_factor"] = (
-        likeliest["pof_per_year"],
-        likeliest["damage_factor"],
-    )
-    document["locations"] = sum(side.document["locations"] for side in sides)
-    document["last_measured"] = max(side.document["last_measured"] for side in sides)
-    return WallState(
-        document,
-        {key: shares for side in sides for key, shares in side.factor_shares.items()},
-        min(_known([side.risk_years for side in sides]), default=None),
-        [warning for side in sides for warning in side.warnings],
-        most_pressing([pair for side in sorted(sides, key=order) for pair in side.why_measure.items()]),
-        reduce(Damage.beside, damages)
-        if (damages := [side.damage for side in sides if side.damage])
-        else None,
-    )
+        return [max(known(sides), default=None) for sides in zip(*by_side, strict=True)]
 
 
 def _wall_of(case: Case, side: Side) -> MeasuredWall | None:

@@ -47,6 +47,8 @@ class JoinedExposure(NamedTuple):
     by_mechanism: Sequence[Acting]
     rate_mm_y: float | None
     metal: Metal | None
+    # What was left of the cladding at the quarter's start.
+    opening_cladding_mm: float = 0
 
     @property
     def coverage(self) -> float:
@@ -143,7 +145,7 @@ def join_exposures(case: Case, trusted: Counting, as_read: Counting | None, rule
         trusted = Counting([Exposure(0.0, [])] * len(item.exposed), [])
     rates = _Rates(case, trusted, as_read, rules)
     inside, outside = item.on_side("internal"), item.on_side("external")
-    rate, metal, clad_share = rates.of_side(inside, "bare_internal_mm_y"), None, 0.0
+    rate, metal, clad_share, opening_mm = rates.of_side(inside, "bare_internal_mm_y"), None, 0.0, 0.0
     twins = dict(zip(inside, item.cladding.mechanisms, strict=True)) if item.cladding else {}
     if item.has_layers:
         sides = SideRates(
@@ -152,11 +154,11 @@ def join_exposures(case: Case, trusted: Counting, as_read: Counting | None, rule
             rates.of_side(outside, "bare_external_mm_y"),
             rates.of_side(outside, "external_mm_y"),
         )
-        metal, clad_share = follow_metal(case, sides)
+        metal, clad_share, opening_mm = follow_metal(case, sides)
         known = [rate for rate in (metal["internal_mm_y"], metal["external_mm_y"]) if rate is not None]
         rate = sum(known) if known else None
     acting = [_acting(mechanism, twins.get(mechanism), clad_share, rates) for mechanism in item.mechanisms]
-    return JoinedExposure(acting, rate, metal)
+    return JoinedExposure(acting, rate, metal, opening_mm)
 
 
 def _acting(mechanism: Mechanism, twin: Mechanism | None, clad_share: float, rates: _Rates) -> Acting:

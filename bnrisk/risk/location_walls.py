@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from operator import itemgetter
+from itertools import islice
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +14,17 @@ from bnrisk.core.arrays import Floats
 from bnrisk.core.circuit_results import JudgedReading, LocationWall, MarkKind, Unmeasured
 from bnrisk.core.ids import location_key
 from bnrisk.core.periods import years_between
-from bnrisk.core.results import Quantiles
+from bnrisk.core.results import ItemResult, Quantiles
 from bnrisk.core.wall_reading import WallReading
 from bnrisk.risk.calibrated_walls import CalibratedWalls
 from bnrisk.risk.case import Case
-from bnrisk.risk.item_walls import calibrated_sides, joined
+from bnrisk.risk.harshest_wall import harshest_wall, of_both_sides
+from bnrisk.risk.item_walls import calibrated_sides
 from bnrisk.risk.joining import JoinedExposure
 from bnrisk.risk.measure_next import REASONS
 from bnrisk.risk.mechanism import Side
 from bnrisk.risk.rules import Rules
+from bnrisk.risk.subsets import recorded_cases
 from bnrisk.risk.wall_state import WallState, as_quantiles, states_of
 from bnrisk.wall.api510 import Life
 from bnrisk.wall.estimate import LEAST_CHANCE, QUANTILES, WallEstimate
@@ -62,16 +65,22 @@ class WholeWall(NamedTuple):
 
 def whole_walls(
     cases: Sequence[Case],
-    exposures: Sequence[JoinedExposure],
+    results: Sequence[ItemResult],
     readings: Sequence[Sequence[WallReading]],
     rules: Rules,
 ) -> list[WholeWall]:
     """Every case needs a wall. `readings` are each one's as they were typed."""
-    sides: list[list[_SideFigures]] = [[] for _ in cases]
-    for chosen, walls in calibrated_sides(cases, exposures, rules):
+    pairs = [pair for each in zip(cases, results, strict=True) for pair in recorded_cases(*each, rules)]
+    exposures = [JoinedExposure([], result.table_rate_mm_y, result.metal) for _, result in pairs]
+    sides: list[list[_SideFigures]] = [[] for _ in pairs]
+    for chosen, walls in calibrated_sides([part for part, _ in pairs], exposures, rules):
         for at, side in zip(chosen, _figures(walls), strict=True):
             sides[at].append(side)
-    return list(map(_whole, cases, sides, readings))
+    in_turn = iter(sides)
+    return [
+        _whole(case, list(islice(in_turn, 1 + len(case.item.subsets))), typed, rules)
+        for case, typed in zip(cases, readings, strict=True)
+    ]
 
 
 def _figures(walls: CalibratedWalls) -> Iterator[_SideFigures]:
@@ -114,18 +123,42 @@ def _thinnest_mm(sides: Sequence[_SideFigures]) -> list[float]:
     return list(quantiles(chance_under, QUANTILES, 0 * most, most, 9).tolist())
 
 
-def _whole(case: Case, sides: Sequence[_SideFigures], typed: Sequence[WallReading]) -> WholeWall:
-    assert case.wall is not None
-    state = joined([side.state for side in sides])
-    by_location: dict[str | None, list[_TrackFigures]] = {track.location: [] for track in case.wall.tracks}
+def _by_location(wall: MeasuredWall, sides: Iterable[_SideFigures]) -> dict[str | None, list[_TrackFigures]]:
+    found: dict[str | None, list[_TrackFigures]] = {track.location: [] for track in wall.tracks}
     for figures in (figures for side in sides for figures in side.tracks):
-        by_location[figures.track.location].append(figures)
+        found[figures.track.location].append(figures)
+    return found
+
+
+def _harshest(by_part: Sequence[Sequence[_TrackFigures]]) -> _TrackFigures:
+    """Of one location. Each figure is the least that the whole item or any of its subsets gives."""
+    worst = [min(tracks, key=attrgetter("order")) for tracks in by_part]
+    if len(worst) == 1:
+        return worst[0]
+    lives = [each.life_years for each in worst if each.life_years]
+    return min(worst, key=attrgetter("order"))._replace(
+        thickness_mm=np.min([each.thickness_mm for each in worst], axis=0).tolist(),
+        life_years=np.min(lives, axis=0).tolist() if lives else None,
+        ahead_mm=np.min([each.ahead_mm for each in worst], axis=0).tolist(),
+    )
+
+
+def _whole(
+    case: Case, parts: Sequence[Sequence[_SideFigures]], typed: Sequence[WallReading], rules: Rules
+) -> WholeWall:
+    """`parts` has the sides of the whole item, and then those of each of its subsets."""
+    assert case.wall is not None
+    states = [of_both_sides([side.state for side in sides]) for sides in parts]
+    state = harshest_wall(list(zip([case.item, *case.item.subsets], states, strict=True)), rules)
+    by_part = [_by_location(case.wall, sides) for sides in parts]
+    by_location = by_part[0]
+    worst_at = {name: _harshest([part[name] for part in by_part]) for name in by_location}
     lives = {life.location.cml: life for life in case.wall.lives}
     code_years, locations = _code_years(case.wall, case.quarter.end), []
     for name, tracks in by_location.items():
         if name is None:
             continue
-        worst, why = min(tracks, key=lambda figures: figures.order), state.why_measure.get(name)
+        worst, why = worst_at[name], state.why_measure.get(name)
         marks = [*_judged_marks(tracks), *_slips(lives.get(name), typed)]
         marks.sort(key=itemgetter("date"))
         locations.append(
@@ -143,8 +176,9 @@ def _whole(case: Case, sides: Sequence[_SideFigures], typed: Sequence[WallReadin
                 _ahead_mm=worst.ahead_mm,
             )
         )
-    unmeasured = _unmeasured(by_location[None][0]) if None in by_location else None
-    return WholeWall(state, as_quantiles(_thinnest_mm(sides)), locations, unmeasured)
+    unmeasured = _unmeasured(worst_at[None]) if None in worst_at else None
+    thinnest_mm = np.min(list(map(_thinnest_mm, parts)), axis=0).tolist()
+    return WholeWall(state, as_quantiles(thinnest_mm), locations, unmeasured)
 
 
 def _unmeasured(figures: _TrackFigures) -> Unmeasured:

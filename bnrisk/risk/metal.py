@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 from bnrisk.core.periods import years_between
 from bnrisk.core.results import Metal
 from bnrisk.risk.case import Case
+from bnrisk.risk.mechanism import Mechanism, Side
 from bnrisk.risk.recent import recent_mean
 from bnrisk.wall.tracks import Track
 
@@ -69,13 +70,31 @@ class Ahead(NamedTuple):
         )
 
 
-def mean_rate(history: Sequence[Metal | SideRates | None], key: RateKey) -> float:
-    rates = [_rate(quarter, key) for quarter in history]
-    return fmean([rate for rate in rates if rate is not None] or [0])
+def mean_rate(case: Case, now: Metal | SideRates, key: RateKey) -> float:
+    """Over the time that has a rate, in the account's quarters and then the case's."""
+    rates = [_rate(quarter, key) for quarter in (*case.account.metal, now)]
+    days = {
+        back: (case.quarter + -back).days for back, rate in enumerate(reversed(rates)) if rate is not None
+    }
+    return fmean([rates[-1 - back] or 0 for back in days], list(days.values())) if days else 0.0
 
 
 def _rate(quarter: Metal | SideRates | None, key: RateKey) -> float | None:
     return quarter[key] if isinstance(quarter, dict) else getattr(quarter, key, None)
+
+
+def own_histories(case: Case) -> list[Sequence[float | None]]:
+    """By the item's `exposed`: its bare rates so far, from the subset in which it has its side to itself."""
+    item = case.item
+
+    def history(mechanism: Mechanism, key: RateKey) -> Sequence[float | None]:
+        names = [each.name for each in item.mechanisms if each is mechanism or each.side != mechanism.side]
+        account = case.account.of(tuple(names))
+        return [_rate(metal, key) for metal in account.metal] if item.has_layers else account.rates_mm_y
+
+    keys: dict[Side, RateKey] = {"internal": "bare_internal_mm_y", "external": "bare_external_mm_y"}
+    bare = [history(each, keys[each.side]) for each in item.mechanisms]
+    return bare + [history(each, "cladding_mm_y") for each in item.on_side("internal") if item.cladding]
 
 
 def new_on(case: Case) -> date:
@@ -96,7 +115,7 @@ def _stretches(case: Case, now: SideRates) -> Iterator[tuple[float, float, float
     """
     history, since = [*case.account.metal, now], new_on(case)
     keys: tuple[RateKey, ...] = ("bare_internal_mm_y", "cladding_mm_y", "bare_external_mm_y")
-    means = [mean_rate([*case.account.metal, case.as_run or now], key) for key in keys]
+    means = [mean_rate(case, case.as_run or now, key) for key in keys]
     ends = [(case.quarter + step).start for step in range(1 - len(history), 2)]
     for start, end, quarter in zip([since, *ends], ends, [None, *history], strict=False):
         start = min(max(start, since), end)
@@ -113,9 +132,12 @@ def _stretches(case: Case, now: SideRates) -> Iterator[tuple[float, float, float
 
 def _most_cladding_mm(case: Case, rate_mm_y: float) -> float:
     """What the readings leave of it at the quarter's start. A gauge reads it with the base metal."""
-    cladding, stated = case.item.cladding, case.cladding_left_mm
+    cladding, stated = (
+        case.item.cladding,
+        math.inf if case.cladding_left_mm is None else case.cladding_left_mm,
+    )
     if not (cladding and cladding.base_mm and case.wall):
-        return math.inf if stated is None else stated
+        return stated
     lefts = [
         mark.mm
         - max(cladding.base_mm, _first_reading_mm(track) - cladding.thickness_mm)
@@ -123,7 +145,7 @@ def _most_cladding_mm(case: Case, rate_mm_y: float) -> float:
         for track in case.wall.tracks
         if (mark := track.marks[-1]).measured and not case.item.is_external(track.name)
     ]
-    return max(min(lefts, default=math.inf), 0)
+    return max(min([stated, *lefts]), 0)
 
 
 def _first_reading_mm(track: Track) -> float:
@@ -132,20 +154,22 @@ def _first_reading_mm(track: Track) -> float:
     return next(mark.mm for mark in track.marks[new_at:] if mark.measured)
 
 
-def follow_metal(case: Case, now: SideRates) -> tuple[Metal, float]:
-    """The metal at the quarter's end, and the share of the quarter for which the cladding lasted."""
+def follow_metal(case: Case, now: SideRates) -> tuple[Metal, float, float]:
+    """The metal at the quarter's end, the share of the quarter for which the cladding lasted, and what was
+    left of the cladding at its start.
+    """
     left = case.item.cladding.thickness_mm if case.item.cladding else 0.0
     stretches, inside, outside, share = list(_stretches(case, now)), 0.0, 0.0, 0.0
     for at, (years, base, cladding, external_mm) in enumerate(stretches, 1):
         if at == len(stretches):
-            left = min(left, _most_cladding_mm(case, cladding))
+            left = opening_mm = min(left, _most_cladding_mm(case, cladding))
         share = float(left > 0) if cladding * years <= left else left / (cladding * years)
         left = max(left - cladding * years, 0)
         inside += base * years * (1 - share)
         outside += external_mm
     parts = [(share, now.cladding_mm_y), (1 - share, now.bare_internal_mm_y)]
     rates = [None if rate is None else weight * rate for weight, rate in parts if weight]
-    return {
+    metal: Metal = {
         "internal_mm_y": None if None in rates else sum(filter(None, rates), 0.0),
         "external_mm_y": now.external_mm_y,
         "bare_internal_mm_y": now.bare_internal_mm_y,
@@ -154,7 +178,8 @@ def follow_metal(case: Case, now: SideRates) -> tuple[Metal, float]:
         "cladding_left_mm": left if case.item.cladding else None,
         "base_internal_loss_mm": inside,
         "external_loss_mm": outside,
-    }, share
+    }
+    return metal, share, opening_mm
 
 
 def base_loss_mm(metal: Metal) -> float:

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from operator import itemgetter
 
+from bnrisk.core.errors import listing
 from bnrisk.core.periods import DAYS_PER_YEAR, RECENT_QUARTERS, years_after, years_between
 from bnrisk.core.results import Lives, WallResult
-from bnrisk.risk.allowance import allowance_years
+from bnrisk.risk.allowance import allowance_life
 from bnrisk.risk.assessment import Assessment
 from bnrisk.risk.credit import lacks_mechanism
 from bnrisk.wall.tracks import CodeLife
@@ -67,7 +68,8 @@ def lives_of(assessment: Assessment) -> Lives:
         if code.years is not None
     ]
     by_code, code = min(left, key=itemgetter(0)) if left else (None, None)
-    by_network, by_allowance = None, allowance_years(assessment)
+    by_network, (by_allowance, harshest) = None, allowance_life(assessment)
+    only = () if (names := harshest.case.item.names) == case.item.names else names
     if case.item.has_network and (wall or not lacks_mechanism(case.item, case.account, assessment.exposure)):
         by_network = network_years(round(assessment.remaining_days, 9), *_paces(assessment))
     elif not wall and by_allowance:
@@ -86,7 +88,7 @@ def lives_of(assessment: Assessment) -> Lives:
         "life_years": life,
         "end_date": end.isoformat() if (end := years_after(now, life)) else None,
         "governs": governs,
-        "why": _why(governs, known, code, wall),
+        "why": _why(governs, known, code, wall, only),
         "network_years": by_network,
         "code_years": by_code,
         "code_method": code.method if code else None,
@@ -102,7 +104,14 @@ def is_out_of_life(assessment: Assessment, lives: Lives) -> bool:
     return 0 in (by_network, lives["allowance_years"], lives["code_years"], by_wall)
 
 
-def _why(governs: str | None, years: dict[str, float], code: CodeLife | None, wall: WallResult | None) -> str:
+def _why(
+    governs: str | None,
+    years: dict[str, float],
+    code: CodeLife | None,
+    wall: WallResult | None,
+    only: Sequence[str],
+) -> str:
+    """`only` names the subset of the mechanisms that uses up the allowance sooner than all of them do."""
     if governs is None:
         return "No life can be given."
     life = f"{years[governs]:.1f} years"
@@ -113,9 +122,8 @@ def _why(governs: str | None, years: dict[str, float], code: CodeLife | None, wa
         others = "the corrosion allowance lasts longer" if wall is None else "the measurements allow more"
         return f"The network governs: {days}, and {others}."
     if governs == "allowance":
-        rates = "the table's recent rates" + (
-            " or the measured ones" if wall and not wall["required_mm"] else ""
-        )
+        rates = "the table's recent rates" + (f" for {listing(only)} alone" if only else "")
+        rates += " or the measured ones" if wall and not wall["required_mm"] else ""
         return f"The corrosion allowance governs: at {rates} it is used up in {life}."
     if governs == "code" and code:
         return (
@@ -125,11 +133,10 @@ def _why(governs: str | None, years: dict[str, float], code: CodeLife | None, wa
     assert wall is not None
     factor, place = wall["rate_factor"]["p50"], wall["location"] or "the wall"
     speed = f"at {wall['rate_mm_y']['p50']:.2g} mm/y"
-    speed += (
-        f", {factor:.2g} times the table's rate"
-        if factor and wall["location"] == wall["fastest_location"]
-        else ""
-    )
+    if names := wall.get("charged_to"):
+        speed += f" if the measured loss is due to {listing(names)} alone"
+    elif factor and wall["location"] == wall["fastest_location"]:
+        speed += f", {factor:.2g} times the table's rate"
     if not years[governs]:
         return f"The wall governs: thinning {speed}, {place} may already be at its required thickness."
     return (

@@ -1,9 +1,13 @@
 """The last four quarters, from which every life is carried on. All of this is ours."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from bnrisk.core.periods import RECENT_QUARTERS
+
+
+def known(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None]
 
 
 def filled(rates: Sequence[float | None]) -> list[float]:
@@ -12,10 +16,10 @@ def filled(rates: Sequence[float | None]) -> list[float]:
     >>> filled([None, 1.0, None, 3.0, None])
     [2.0, 1.0, 2.0, 3.0, 3.0]
     """
-    known = [rate for rate in rates if rate is not None]
-    if len(known) in (0, len(rates)):
-        return known
-    found, mean = [], sum(known) / len(known)
+    given = known(rates)
+    if len(given) in (0, len(rates)):
+        return given
+    found, mean = [], sum(given) / len(given)
     latest = mean
     for rate in rates:
         latest = latest if rate is None else rate

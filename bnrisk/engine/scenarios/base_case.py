@@ -20,9 +20,11 @@ from bnrisk.risk.item import Item
 from bnrisk.risk.item_result import item_result
 from bnrisk.risk.item_walls import ItemWall
 from bnrisk.risk.joining import JoinedExposure
+from bnrisk.risk.recent import known
 from bnrisk.risk.recorded_wall import recorded_wall
 from bnrisk.risk.rules import Rules
 from bnrisk.risk.screening import recorded_reach
+from bnrisk.risk.subsets import recorded_cases, with_subsets
 from bnrisk.risk.wall_state import WallState
 
 
@@ -53,8 +55,23 @@ class BaseCase:
         """A scenario cannot undo the temperatures at which the item really ran."""
         return replace(self.case, account=self.case.account.having_reached(recorded_reach(self.case)))
 
+    @cached_property
+    def _parts(self) -> list["BaseCase"]:
+        """The whole item, and then each of its subsets."""
+        if not self.item.subsets:
+            return [self]
+        by_quarter = [recorded_cases(*each, self.rules) for each in (*self.earlier, (self.case, self.result))]
+        return [
+            BaseCase(case, result, earlier, self.rules)
+            for *earlier, (case, result) in zip(*by_quarter, strict=True)
+        ]
+
     def assess(self, scenarios: Sequence[Scenario], *, with_edges: bool) -> list[Assessment]:
         """The base quarter under each scenario, with a future that follows the recent quarters."""
+        by_part = [part._assess(scenarios, with_edges=with_edges) for part in self._parts]
+        return [with_subsets(whole, subsets) for whole, *subsets in zip(*by_part, strict=True)]
+
+    def _assess(self, scenarios: Sequence[Scenario], *, with_edges: bool) -> list[Assessment]:
         by_quarter = [self._tried(case, result, scenarios, with_edges=False) for case, result in self.earlier]
         last = self._tried(self._as_run, self.result, scenarios, with_edges=with_edges)
         cases = [
@@ -86,8 +103,13 @@ class BaseCase:
     def wall_pofs(self, tried: Sequence[Assessment], years: float) -> list[float | None]:
         """Of each wall, after these years."""
         measured = [each for each in tried if each.wall]
-        cases, exposures = [each.case for each in measured], [each.exposure for each in measured]
-        pofs = iter(self.calibration.pofs(cases, exposures, years) if self.calibration and measured else ())
+        damages = [each.wall.damage for each in tried if each.wall]
+        by_part = [[damage.pof(years) if damage else None for damage in damages]]
+        for at, base in enumerate(self._parts):
+            if base.calibration and (parts := [each.explanations[at] for each in measured]):
+                cases, exposures = [part.case for part in parts], [part.exposure for part in parts]
+                by_part.append(base.calibration.pofs(cases, exposures, years))
+        pofs = (max(known(of_parts), default=None) for of_parts in zip(*by_part, strict=True))
         return [next(pofs) if each.wall else None for each in tried]
 
     def result_of(self, scenario: Scenario) -> ItemResult:
@@ -135,6 +157,7 @@ class BaseCase:
             account,
             errors=case.errors,
             as_run=result.metal,
+            cladding_left_mm=case.cladding_left_mm,
             loss_as_run_mm=result.table_loss_mm,
             has_stated_days=days is not None,
             is_new=is_new,

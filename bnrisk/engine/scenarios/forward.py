@@ -64,11 +64,8 @@ def _forwards_of(
         years = max(years_between(base.case.quarter.end, horizon), 0)
         wall_pofs = base.wall_pofs(assessments, years)
         for tried, wall_pof in zip(assessments, wall_pofs, strict=True):
-            item = tried.case.item
-            if allowance_mm and not item.allowance_mm:
-                tried = replace(
-                    tried, case=replace(tried.case, item=replace(item, allowance_mm=allowance_mm))
-                )
+            if allowance_mm and not tried.case.item.allowance_mm:
+                tried = tried.with_allowance(allowance_mm)
             yield _forward(base, tried, wall_pof, years)
 
 

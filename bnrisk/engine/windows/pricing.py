@@ -18,8 +18,8 @@ from bnrisk.risk.assessment import Assessment, assess
 from bnrisk.risk.case import Case, Evidence
 from bnrisk.risk.inspections import StatedInspections
 from bnrisk.risk.item import Item
+from bnrisk.risk.recent import known
 from bnrisk.risk.recorded_wall import recorded_wall
-from bnrisk.risk.wall_state import WallState
 
 
 class Pricing:
@@ -28,12 +28,10 @@ class Pricing:
     def __init__(self, data: PlantData, last: Mapping[str, ItemResult]) -> None:
         self.data, self.rules = data, data.plant.rules
         self._days_left = {item.id: item.remaining_days for item in data.plant.items}
-        self._walls: dict[str, WallState | None] = {}
         self._last = last
         for item in data.plant.items:
             if (result := last.get(item.id)) and result.remaining_days is not None:
                 self._days_left[item.id] = result.remaining_days
-                self._walls[item.id] = recorded_wall(item, result)
 
     def cost(
         self,
@@ -59,11 +57,19 @@ class Pricing:
             else:
                 steps = Steps(steps.edges, np.clip(steps.values, *limits))
             clipped[key] = replace(traces[key], steps=steps)
-        real, held = self._assess(item, [traces, traces | clipped], end)
+        conditions, last = [traces, traces | clipped], self._last.get(item.id)
+        real, held = self._assess(item, last, conditions, end)
         if not (real.life_use and held.life_use):
             return Cost(item.id, None, None)
-        days, real_rate, held_rate = (end - start) / DAY, _wall_rate(real), _wall_rate(held)
-        mm = None if real_rate is None else (real_rate - (held_rate or 0)) * days / DAYS_PER_YEAR
+        # As in the update, the measured loss may be due to only some of the mechanisms.
+        subsets = last._by_subset() if last and last.wall else {}
+        by_subset = [
+            self._assess(subset, subsets[subset.names], conditions, end)
+            for subset in item.subsets
+            if subset.names in subsets
+        ]
+        days, rises = (end - start) / DAY, known(_rise(*pair) for pair in [(real, held), *by_subset])
+        mm = max(rises) * days / DAYS_PER_YEAR if rises else None
         return Cost(item.id, (real.pace - held.pace) * days, mm)
 
     def projection(self, item: Item, now: int) -> Projection:
@@ -71,7 +77,8 @@ class Pricing:
         start, end = quarter.bounds(self.rules.zone)
         # Unlike an excursion's cost, it allows for frozen readings.
         measured = {key: record.trace(start, now) for key, record in self.data.records[item.id].items()}
-        [so_far] = self._assess(item, [self._traces(item, start, now) | measured], now)
+        traces = self._traces(item, start, now) | measured
+        [so_far] = self._assess(item, self._last.get(item.id), [traces], now)
         days = so_far.consumed_days if so_far.life_use else None
         days_so_far = days and days * (now - start) / (end - start)
         return Projection(
@@ -90,10 +97,13 @@ class Pricing:
             for name in item.quantities
         }
 
-    def _assess(self, item: Item, conditions: Sequence[dict[str, Trace]], end: int) -> list[Assessment]:
+    def _assess(
+        self, item: Item, last: ItemResult | None, conditions: Sequence[dict[str, Trace]], end: int
+    ) -> list[Assessment]:
         quarter = self._quarter_at(end)
         account = Account(quarter.start, self._days_left[item.id])
-        metal = self._last[item.id].metal if item.id in self._last else None
+        metal = last.metal if last else None
+        wall = recorded_wall(item, last) if last and last.remaining_days is not None else None
         case = Case(
             item,
             quarter,
@@ -104,7 +114,7 @@ class Pricing:
             cladding_left_mm=metal["cladding_left_mm"] if metal else None,
         )
         cases = [replace(case, evidence=Evidence(traces, StatedInspections())) for traces in conditions]
-        return assess(cases, self.rules, lambda *_: [self._walls.get(item.id)] * len(cases), with_edges=False)
+        return assess(cases, self.rules, lambda *_: [wall] * len(cases), with_edges=False)
 
 
 def _in_proportion(cut: Steps, whole: Steps, limits: tuple[float | None, float | None]) -> Steps:
@@ -113,6 +123,10 @@ def _in_proportion(cut: Steps, whole: Steps, limits: tuple[float | None, float |
     fed = whole.at(edges[:-1])
     factors = np.divide(np.clip(fed, *limits), fed, out=np.ones_like(fed), where=fed > 0)
     return Steps(edges, cut.at(edges[:-1]) * factors)
+
+
+def _rise(real: Assessment, held: Assessment) -> float | None:
+    return None if (rate := _wall_rate(real)) is None else rate - (_wall_rate(held) or 0)
 
 
 def _wall_rate(assessment: Assessment) -> float | None:

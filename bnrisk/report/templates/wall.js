@@ -60,7 +60,8 @@ function wallFacts({ wall, plan }, { length, rate }) {
   return factsTable([
     [length.heading(`Thickness now${wall.locations > 1 ? ` at ${wall.location}` : ""}`), spread(wall.thickness_mm, length.number)],
     [rate.heading("Rate ahead"), spread(wall.rate_mm_y, rate.number)],
-    wall.rate_factor.p50 !== null && [`Times the table's rate${wall.locations > 1 ? ` at ${wall.fastest_location}` : ""}`, spread(wall.rate_factor, significant)],
+    wall.charged_to && ["Measured loss taken as due to", `${wall.charged_to.join(" and ")} alone, which is the harshest case`],
+    wall.rate_factor.p50 !== null && [`Times the table's rate${wall.charged_to ? " of all mechanisms" : ""}${wall.locations > 1 ? ` at ${wall.fastest_location}` : ""}`, spread(wall.rate_factor, significant)],
     chances.length > 0 && ["Chance at required by", chances.map((point) => html("div", {}, `${point.date.slice(0, 7)}: ${chance(point.chance_at_required)}`))],
     wall.damage_factor !== null && !plan?.steps && ["API 581 damage factor", number(wall.damage_factor, wall.damage_factor < 100 ? 1 : 0)],
     wall.pof_per_year !== null && ["Wall's POF per year", `${chance(wall.pof_per_year, scientific)}: ${wall.pof_basis}`],
