@@ -7,6 +7,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 from bnrisk.core.cache import read_cached, write_cached
+from bnrisk.network import graph
 from bnrisk.report import template_cache
 from bnrisk.wall import gumbel
 from bnrisk.web import rendering
@@ -43,6 +44,16 @@ def test_a_damaged_entry_is_made_again(folder, damage):
         path.write_bytes(damage(content))
     assert (factor(20, 1000, 0.95), rendered("{{ wall }} mm")) == expected
     assert len(whole) == 2 and all(path.read_bytes() != damage(content) for path, content in whole.items())
+
+
+def test_a_graph_is_worked_out_once_for_its_arcs(monkeypatch):
+    shape = graph._kept_shape.__wrapped__
+    chain, loop = (("C", ("B",)), ("B", ("A",)), ("A", ())), (("A", ("B",)), ("B", ("A",)))
+    assert shape(loop)["cycle"] == ["A", "B", "A"]
+    first = shape(chain)
+    assert (first["order"], first["ancestors"]["C"], first["cycle"]) == (["A", "B", "C"], ["A", "B"], [])
+    monkeypatch.delattr(graph, "_worked_out")
+    assert shape(chain) == first
 
 
 def test_a_bundle_is_simulated_once_for_each_build(monkeypatch):

@@ -137,6 +137,8 @@ def _parse(content: bytes, separator: str, width: int, has_quotes: bool, name: s
     names = [str(index) for index in range(width)]
     # Small blocks save memory, but each costs a little for every column.
     block_size = max(2 * limits.LINE_BYTES, min(width * 2**15, 64 * limits.MB))
+    # Arrow sets memory aside by the block, however small the file is.
+    block_size = min(block_size, len(content) + 2)
 
     def read(cell_type: Any, on_odd_row: Any = None) -> list[Any]:
         table = arrow_csv.read_csv(
