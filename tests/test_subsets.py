@@ -8,6 +8,7 @@ from sites import codes, errors_of, item, said
 from test_several_mechanisms import probe, rate
 
 import bnrisk
+from bnrisk.risk.item import Item
 
 
 def by_quarter(site, **columns):
@@ -66,6 +67,16 @@ class TestAnOverstatedRate:
         for period in ("2023Q1..2023Q4", "2024Q1", "2024Q2"):
             found = plant.update(period, out=plant.folder / "in turn").periods[-1].item("both")
         assert found.wall["life_years"] == approx(expected.wall["life_years"])
+
+    def test_a_ledger_without_subsets_gains_them_from_its_own_readings(self, plant, monkeypatch):
+        expected = plant.update(out=plant.folder / "new").periods[-1].item("both").wall["life_years"]
+        with monkeypatch.context() as earlier:
+            earlier.setattr(Item, "subsets", [])
+            hidden = plant.update().periods[-1].item("both").wall["life_years"]
+        lines = (plant.folder / "process.csv").read_text(encoding="utf-8").splitlines()
+        plant.write("process.csv", "\n".join([lines[0], *lines[-91:]]))
+        assert hidden["p05"] > expected["p05"] + 1
+        assert plant.update("2024Q2").periods[-1].item("both").wall["life_years"] == approx(expected)
 
     def test_what_if_follows(self, plant):
         updated = plant.update().periods[-1].item("both")

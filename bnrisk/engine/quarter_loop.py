@@ -215,7 +215,9 @@ class QuarterLoop:
             else:
                 self.recall.note(quarter, "unread", item.id)
         if evidence is None and stored:
-            if is_closed or is_as_recorded(item_setup, stored.provenance):
+            # A result may have been recorded without its subsets, whose rates the later quarters need.
+            is_whole = len(stored.subsets) == len(item.subsets)
+            if is_closed or (is_whole and is_as_recorded(item_setup, stored.provenance)):
                 return None
             evidence = self.recall.recorded(item, quarter, recorded) if recorded else None
         elif (
