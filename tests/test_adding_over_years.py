@@ -111,11 +111,21 @@ def gains(fewer, more):
     [*range(10), *TELLING_SEEDS, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(30, 70))],
 )
 def test_adding_a_mechanism_never_makes_an_item_safer(site, seed):
+    assert_no_gains(site, seed)
+
+
+@pytest.mark.parametrize("seed", [0, 3, 4, 7, 8, 76, 110, 188])
+def test_nor_does_it_where_the_account_opens_inside_the_record(site, seed):
+    assert_no_gains(site, seed, remaining_as_of="2023-08-20")
+
+
+def assert_no_gains(site, seed, **keys):
     name = list(WALLS)[seed % len(WALLS)]
-    lists = family(site, np.random.default_rng(seed), WALLS[name], name in MEASURED)
+    lists = family(site, np.random.default_rng(seed), WALLS[name] | keys, name in MEASURED)
     pairs = [
         (period.period, fewer.id, more.id, gains(fewer, more))
         for period in site.update().periods
+        if all(each.charged for each in period.items) and period.items
         for (few, fewer), (many, more) in combinations(zip(lists, period.items, strict=True), 2)
         if few < many and (fewer.wall or name not in MEASURED)
     ]

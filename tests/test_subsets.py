@@ -118,6 +118,21 @@ class TestAGap:
         assert outlook["life_years"] == approx((3 - 5 * 0.4) / 0.4, rel=1e-3)
         assert "for stated_rate alone" in outlook["why"]
 
+    def test_nor_does_it_in_a_new_material(self, site):
+        by_quarter(site, CR=[None, None, None, 0.4], **{"TI-1": [330] * 4})
+        keys = {"in_service": "2023-01-01", "corrosion_allowance_mm": 3, "reference_life_days": 36500}
+        site.plant(item(mechanisms=[probe("CR"), "sulfidation"], **keys))
+        _, upgraded = bnrisk.whatif(site.path, [{"name": "new", "material": "316L"}]).scenarios
+        assert upgraded.forward[0].life_years == approx(3 / 0.4 - 92 / 365.25, rel=1e-3)
+
+    def test_one_before_the_account_opens_loses_no_other_mechanisms_history(self, site):
+        by_quarter(site, A=[0.8] * 4 + [0.1] * 2, B=[None] * 4 + [0.01] * 2)
+        keys = {"in_service": "2020-01-01", "remaining_as_of": "2024-01-01", "corrosion_allowance_mm": 3}
+        result = site.plant(item(mechanisms=[probe("A"), probe("B")], tags={}, **keys)).update()
+        lost_mm = (365 * 0.8 + 182 * 0.1) / 547 * 4.5
+        assert result.periods[-1].items[0].outlook["life_years"] == approx((3 - lost_mm) / 0.45, rel=5e-3)
+        assert result.all_assessed
+
     def test_nor_does_it_save_the_cladding(self, site):
         by_quarter(site, CR=[None, None, None, 0.4])
         keys = {"in_service": "2019-01-01", "cladding": {"material": "316L", "thickness_mm": 3}}

@@ -338,8 +338,9 @@ class PlantResult:
 
     @property
     def all_assessed(self) -> bool:
-        """False if some item could not be assessed. A quarter that nobody asked for does not count."""
-        return all(item.status != "not_assessed" for period in self.periods for item in period.items)
+        """False if some item could not be assessed. A skipped or uncharged quarter does not count."""
+        items = (item for period in self.periods for item in period.items)
+        return all(item.status != "not_assessed" for item in items if item.charged)
 
     def period(self, name: str) -> PeriodResult:
         return {period.period: period for period in self.periods}[name]

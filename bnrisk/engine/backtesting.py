@@ -81,7 +81,12 @@ class Backtester:
         if not item.has_network:
             return Case(item, quarter, None, None, account, errors=errors)
         hot_inputs = account.hot_inputs(item, self._rules.settings.hot_above_c)
-        past = Past(history.get(quarter), history.get(quarter + -1), hot_inputs, is_latest=False)
+        earlier = [
+            each for each, result in history.items() if each < quarter and result.provenance["inspections"]
+        ]
+        past = Past(
+            history.get(quarter), history[max(earlier)] if earlier else None, hot_inputs, is_latest=False
+        )
         whole = self._recall.best(item, quarter, past, quietly=True)
         bounds = midnight(quarter.start, self._rules.zone), midnight(day, self._rules.zone)
         traces = {

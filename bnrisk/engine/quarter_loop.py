@@ -22,6 +22,7 @@ from bnrisk.ledger.provenance import (
     reason_to_revise,
     setup,
 )
+from bnrisk.ledger.stored_inputs import has_moved_inputs
 from bnrisk.risk.account import Account
 from bnrisk.risk.case import Case, Evidence
 from bnrisk.risk.item import Item
@@ -124,6 +125,7 @@ class QuarterLoop:
         for quarter in _span(all_progress):
             for progress, result in self._results(all_progress, quarter):
                 progress.leave(quarter, result)
+        self.recall.unrecorded = {series.sha256: series for series in self.series}
         self.warnings += [notice for progress in all_progress for notice in progress.news]
         self.screening |= {
             progress.item.id: progress.screening[max(progress.screening)]
@@ -215,9 +217,7 @@ class QuarterLoop:
             else:
                 self.recall.note(quarter, "unread", item.id)
         if evidence is None and stored:
-            # A result may have been recorded without its subsets, whose rates the later quarters need.
-            is_whole = len(stored.subsets) == len(item.subsets)
-            if is_closed or (is_whole and is_as_recorded(item_setup, stored.provenance)):
+            if is_closed or (is_as_recorded(item_setup, stored.provenance) and _has_subsets_of(item, stored)):
                 return None
             evidence = self.recall.recorded(item, quarter, recorded) if recorded else None
         elif (
@@ -249,7 +249,7 @@ class QuarterLoop:
         stored, evidence = progress.stored.get(case.quarter), case.evidence
         reach_c = progress.reaches_c[case.quarter] = recorded_reach(case)
         progress.screening[case.quarter] = result.screening
-        if not result.assessed and case.quarter.end <= case.account.opens:
+        if case.account.leaves_out(case.quarter, result):
             return stored
         revision = stored.provenance["revision"] + 1 if stored else 1
         result.provenance.update({"revision": revision} | provenance(item_setup, evidence))
@@ -289,6 +289,11 @@ class QuarterLoop:
             progress.news = [notice.about(f"{quarter} {progress.item.id}") for notice in told]
         said = [*revised, *moved_on]
         return replace(result, warnings=[*result.warnings, *said]) if said else result
+
+
+def _has_subsets_of(item: Item, stored: ItemResult) -> bool:
+    """The later quarters need each one's rates, under the names that the mechanisms have now."""
+    return len(stored.subsets) == len(item.subsets) and not has_moved_inputs(item, stored)
 
 
 def _says_safer(notices: Sequence[Notice]) -> list[Notice]:

@@ -20,6 +20,7 @@ from bnrisk.exposure.frozen import Flat
 from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Samples, Trace
 from bnrisk.ledger.documents import stored_warnings
+from bnrisk.ledger.stored_inputs import stored_inputs
 from bnrisk.plant.data import PlantData, unmeasured_trace
 from bnrisk.plant.stream_records import StreamTrace, is_of_other_range
 from bnrisk.risk.case import Evidence
@@ -89,10 +90,15 @@ class Recall:
     def __init__(self, data: PlantData, store: "Store | None") -> None:
         """With no ledger there are no stored results, and so nothing to load."""
         self.data = data
-        self._load = lru_cache(maxsize=256)(lambda digest: store.content(digest) if store else b"")
+        self._from_ledger = lru_cache(maxsize=256)(lambda digest: store.content(digest) if store else b"")
+        # By hash: the series of the results that were just worked out, which the ledger does not yet have.
+        self.unrecorded: dict[str, Steps | Measurements] = {}
         self._file_names = {file.file for file in data.files}
         self._notices: dict[tuple[Quarter, str], dict[str, None]] = defaultdict(dict)
         self._wall_notices: list[Notice] = []
+
+    def _load(self, digest: str) -> bytes:
+        return self.unrecorded[digest].content if digest in self.unrecorded else self._from_ledger(digest)
 
     def note(self, quarter: Quarter, kind: str, subject: str) -> None:
         self._notices[quarter, kind][subject] = None
@@ -126,8 +132,8 @@ class Recall:
         """The quarter as the ledger has it, with today's design values."""
         start, end = quarter.bounds(self.data.plant.rules.zone)
         traces = {}
-        for name in item.quantities:
-            trace = self._stored_trace(item, name, stored.provenance["inputs"].get(name, {}), start, end)
+        for name, source in stored_inputs(item, stored).items():
+            trace = self._stored_trace(item, name, source, start, end)
             if trace is None and name not in item.design and name in self.data.records[item.id]:
                 trace = self.data.records[item.id][name].trace(start, end)
             traces[name] = trace or unmeasured_trace(item, name, start, end)
@@ -141,10 +147,10 @@ class Recall:
 
     def has_news(self, item: Item, quarter: Quarter, stored: ItemResult, past: Past) -> bool:
         """Whether the files hold a correction to a quarter that was not asked for."""
-        fresh, records = self._fresh(item, quarter, past, quietly=True), stored.provenance["inputs"]
+        fresh, records = self._fresh(item, quarter, past, quietly=True), stored_inputs(item, stored)
         for name, tag in item.tags.items():
             if (
-                records.get(name, {}).get("source") == "tag"
+                records[name].get("source") == "tag"
                 and records[name]["name"] != tag
                 and not fresh.traces[name].steps.coverage
             ):
@@ -153,14 +159,16 @@ class Recall:
             is_of_other_range(record, self.data.plant.streams.get(loose_key(item.stream or "")), name)
             and not _measured(fresh.traces[name])
             for name, record in records.items()
-            if name in fresh.traces
+            if record
         ):
             self.note(quarter, "recut", item.id)
         count = self._inspections(item, quarter, fresh, stored, past, quietly=True).inspections
         return count != count.as_stored(stored.provenance["inspections"]) or any(
             (_measured(trace) or trace.failed)
-            and trace.steps.sha256 != records.get(name, {}).get("sha256")
-            and (self._reads_better(trace, stored, name) or not self._is_poorer(trace, records.get(name, {})))
+            and trace.steps.sha256 != records[name].get("sha256")
+            and (
+                self._reads_better(trace, stored, records[name]) or not self._is_poorer(trace, records[name])
+            )
             for name, trace in fresh.traces.items()
         )
 
@@ -169,13 +177,13 @@ class Recall:
         fresh, stored = self._fresh(item, quarter, past, quietly=quietly), past.stored
         if stored is None or not stored.provenance["inspections"]:
             return fresh
-        records = stored.provenance["inputs"]
-        traces = {name: _as_known(trace, records.get(name, {})) for name, trace in fresh.traces.items()}
+        records = stored_inputs(item, stored)
+        traces = {name: _as_known(trace, records[name]) for name, trace in fresh.traces.items()}
         changed = [
             name
             for name, trace in traces.items()
-            if records.get(name, {}).get("sha256") not in (None, trace.record.get("sha256"))
-            and not self._reads_better(trace, stored, name)
+            if records[name].get("sha256") not in (None, trace.record.get("sha256"))
+            and not self._reads_better(trace, stored, records[name])
         ]
         if changed:
             old = self.recorded(item, quarter, stored).traces
@@ -188,9 +196,7 @@ class Recall:
                 if not quietly:
                     self.note(quarter, "readings", _compared(old[name], traces[name]))
                 traces[name] = old[name]
-        if silent := [
-            name for name, trace in traces.items() if self._has_lost_doubts(trace, records.get(name, {}))
-        ]:
+        if silent := [name for name, trace in traces.items() if self._has_lost_doubts(trace, records[name])]:
             old = self.recorded(item, quarter, stored).traces
             traces |= {name: old[name] for name in silent}
         return self._inspections(item, quarter, replace(fresh, traces=traces), stored, past, quietly=quietly)
@@ -243,9 +249,8 @@ class Recall:
         }
         return replace(count, last_done=standing(count.last_done, record), by_mechanism=by_mechanism)
 
-    def _reads_better(self, fresh: Trace, stored: ItemResult, name: str) -> bool:
+    def _reads_better(self, fresh: Trace, stored: ItemResult, record: Mapping[str, Any]) -> bool:
         """Whether the ledger has more of an input only because it took bad readings for good ones."""
-        record = stored.provenance["inputs"].get(name, {})
         if "sha256" not in record or fresh.name != record["name"]:
             return False
         if stored.provenance["version"] != __version__ and fresh.files and fresh.files == record["files"]:
@@ -316,12 +321,12 @@ class Recall:
         """The files' evidence, with what earlier quarters left standing even if their exports are gone."""
         if past.previous is None:
             return self.data.evidence(item, quarter, hot_inputs=past.hot_inputs)
-        records, log = past.previous.provenance["inputs"], past.previous.provenance["inspections"]
+        records, log = stored_inputs(item, past.previous), past.previous.provenance["inspections"]
         unlisted = self.data.inspections.unlisted(item, log["open"])
         if unlisted and not quietly:
             self.note(quarter, "overdue", item.id)
         fresh = self.data.evidence(item, quarter, unlisted, hot_inputs=past.hot_inputs)
-        traces = {name: trace.after(records.get(name, {})) for name, trace in fresh.traces.items()}
+        traces = {name: trace.after(records[name]) for name, trace in fresh.traces.items()}
         count = fresh.inspections
         if log.get("by_mechanism") and not count.by_mechanism:
             count = self.data.inspections.count(item, quarter, unlisted, apart=True)

@@ -1,6 +1,6 @@
 """Turns what was typed for each item into an Item, and reports all that is wrong with it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from bnrisk.core.pipe import Pipe
 from bnrisk.core.readings import Quantity
 from bnrisk.core.validation import Place, validate
 from bnrisk.network.model import NO_NETWORK
+from bnrisk.plant.materials import material_named
 from bnrisk.plant.mechanisms import CorrosionBuilder, Networks
 from bnrisk.plant.piping import build_piping
 from bnrisk.plant.register_inputs import Offer
@@ -20,6 +21,7 @@ from bnrisk.plant.screening import ScreeningReader
 from bnrisk.plant.strengths import build_strength
 from bnrisk.risk.item import Item
 from bnrisk.risk.matrix import Consequence
+from bnrisk.risk.mechanism import Mechanism
 from bnrisk.risk.rules import Rules
 from bnrisk.risk.thinning import TANK_FLOOR
 from bnrisk.wall.locations import Assumed
@@ -123,6 +125,7 @@ class ItemBuilder:
             id=spec.id,
             description=spec.description,
             material=selection.get("material", spec.material),
+            material_names=_material_names(spec.material, corrosion.mechanisms),
             mechanisms=corrosion.mechanisms,
             stream=spec.stream,
             tags=corrosion.tags,
@@ -187,3 +190,9 @@ class ItemBuilder:
                 )
             allowances.append(round(spec.nominal_mm - required, 9))
         return min(allowances, default=None)
+
+
+def _material_names(typed: str | None, mechanisms: Sequence[Mechanism]) -> frozenset[str]:
+    known = material_named(typed) if typed else None
+    rows = [mechanism.model.selection.get("material") for mechanism in mechanisms]
+    return frozenset(filter(None, [typed, known.grade if known else None, *rows]))

@@ -67,8 +67,7 @@ def _mechanism(item: Item, result: ItemResult, entry: MechanismResult) -> dict[s
 def _network_of(item: Item, result: ItemResult, entry: MechanismResult) -> Mechanism | None:
     """The one that the states are of: the cladding's twin while that lasts. None if it is gone."""
     bare = [mechanism for mechanism in item.mechanisms if mechanism.name == entry["name"]]
-    twins = zip(item.on_side("internal"), item.cladding.mechanisms, strict=True) if item.cladding else ()
-    clad = [twin for mechanism, twin in twins if mechanism in bare]
+    clad = [twin for mechanism, twin in item.twins.items() if mechanism in bare]
     candidates = clad + bare if result.metal and result.metal["cladding_left_mm"] else bare + clad
     return next((mechanism for mechanism in candidates if _has_states(mechanism, entry["states"])), None)
 

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from statistics import fmean
 from typing import Any
 
 from bnrisk.core.files import content_hash
-from bnrisk.core.periods import Quarter
+from bnrisk.core.periods import RECENT_QUARTERS, Quarter
 from bnrisk.core.results import ItemResult, Metal
 from bnrisk.risk.item import Item
 from bnrisk.risk.next_inspection import lapsed_on
@@ -30,6 +31,8 @@ class Account:
     rates_mm_y: tuple[float | None, ...] = ()
     paces: tuple[float, ...] = ()
     metal: tuple[Metal | None, ...] = ()
+    # The places in `paces` of the quarters before `opens` that were not assessed.
+    unassessed_early: frozenset[int] = frozenset()
     # The names of the mechanisms that have applied.
     acted: frozenset[str] = frozenset()
     # The names of those that have been assessed at all.
@@ -38,14 +41,29 @@ class Account:
     lapsed: date | None = None
     # The lowest and the highest temperature on record.
     reach_c: Reach = None
-    # That of the item as it is now.
-    material: str | None = None
+    # As it is now. A replaced component's quarters stay as they were recorded, and may differ from it.
+    item: Item | None = None
     # By the names of some of its mechanisms: the account with the table's figures for those alone.
     subsets: Mapping[tuple[str, ...], "Account"] = field(default_factory=dict)
 
     def of(self, names: tuple[str, ...]) -> "Account":
         """Where a subset has no history of its own, the whole item's stands in."""
         return replace(self.subsets[names], subsets=self.subsets) if names in self.subsets else self
+
+    def leaves_out(self, quarter: Quarter, result: ItemResult) -> bool:
+        """Before it opens, the record starts with the first quarter in which some mechanism is known."""
+        if result.assessed or self.rates_mm_y or quarter.end > self.opens:
+            return False
+        names = self.item.names if self.item else ()
+        return all(each["table_loss_mm"] is None for each in result.mechanisms if each["name"] in names)
+
+    def recent_paces(self, now: float) -> list[float]:
+        """With that of `now`. An early one that was not assessed counts only if it raises their mean."""
+        recent = list(enumerate([*self.paces, now]))[-RECENT_QUARTERS:]
+        paces = [pace for at, pace in recent if at not in self.unassessed_early]
+        for pace in sorted((pace for at, pace in recent if at in self.unassessed_early), reverse=True):
+            paces += [pace] * (pace > fmean(paces))
+        return paces
 
     def having_reached(self, reach_c: Reach) -> "Account":
         return replace(self, reach_c=widest(self.reach_c, reach_c))
@@ -58,7 +76,8 @@ class Account:
     @classmethod
     def opening(cls, item: Item, first: Quarter) -> "Account":
         opened = cls._from(item.remaining_as_of or first.start, item.remaining_days, first)
-        return replace(opened, material=item.material)
+        subsets = {each.names: replace(opened, item=each) for each in item.subsets}
+        return replace(opened, item=item, subsets=subsets)
 
     def has_closed(self, quarter: Quarter, recorded: ItemResult) -> bool:
         """A later `remaining_as_of` records a replacement: the old component's quarters stay as they were."""
@@ -84,24 +103,30 @@ class Account:
             acted=self.acted,
             known=self.known,
             reach_c=self.reach_c,
+            item=self.item,
             subsets={names: each.renewed(item, replaced, quarter) for names, each in self.subsets.items()},
         )
 
     def after(self, quarter: Quarter, result: ItemResult) -> "Account":
         whole = self._after(quarter, result)
-        if not (self.subsets or result.subsets):
+        if not self.subsets:
             return whole
-        before, results = replace(self, subsets={}), result._by_subset()
+        recorded = {frozenset(names): each for names, each in result._by_subset().items()}
+        listed = frozenset(entry["name"] for entry in result.mechanisms)
         subsets = {
-            names: self.subsets.get(names, before)._after(quarter, results.get(names, result))
-            for names in {**self.subsets, **results}
+            names: account._after(quarter, recorded.get(listed.intersection(names), result))
+            for names, account in self.subsets.items()
         }
         return replace(whole, subsets=subsets)
 
     def _after(self, quarter: Quarter, result: ItemResult) -> "Account":
-        if self.has_closed(quarter, result) and result.material != self.material:
-            # The old material's rates say nothing of the new one's.
-            return replace(self, rates_mm_y=(*self.rates_mm_y, None), metal=(*self.metal, None))
+        if self.item and self.has_closed(quarter, result):
+            if result.material not in {self.item.material, *self.item.material_names}:
+                # The old material's rates say nothing of the new one's.
+                return replace(self, rates_mm_y=(*self.rates_mm_y, None), metal=(*self.metal, None))
+            result = _with_sides_of(self.item, result)
+        elif self.leaves_out(quarter, result):
+            return self
         pace = (result.consumed_days or 0) / result.days
         own_paces = [(entry["consumed_days"] or 0) / result.days for entry in result.mechanisms]
         carried = replace(
@@ -116,6 +141,8 @@ class Account:
             ),
             lapsed=lapsed_on(result.outlook, quarter.end),
         )
+        if not (result.assessed or result.charged):
+            return replace(carried, unassessed_early=self.unassessed_early | {len(self.paces)})
         if quarter.end <= self.opens or result.remaining_days is None:
             return carried
         return replace(
@@ -148,3 +175,22 @@ class Account:
             "table_loss_mm": round(self.table_loss_mm, 6),
             "counted_days": self.counted_days,
         } | {key: value for key, value in sometimes.items() if value}
+
+
+def _with_sides_of(item: Item, result: ItemResult) -> ItemResult:
+    """The inside's rate carries over, if the item has since gained or lost its layers."""
+    if result.metal and not item.has_layers:
+        return replace(result, table_rate_mm_y=result.metal["bare_internal_mm_y"], metal=None)
+    if result.metal or not item.has_layers:
+        return result
+    metal: Metal = {
+        "internal_mm_y": result.table_rate_mm_y,
+        "external_mm_y": None,
+        "bare_internal_mm_y": result.table_rate_mm_y,
+        "bare_external_mm_y": None,
+        "cladding_mm_y": None,
+        "cladding_left_mm": None,
+        "base_internal_loss_mm": 0,
+        "external_loss_mm": 0,
+    }
+    return replace(result, metal=metal)

@@ -81,8 +81,8 @@ class Assessment:
         case, account, loss_mm = self.case, self.case.account, self.table_loss_mm
         if self.ahead is None:
             return None
-        if self.exposure.metal:
-            return base_loss_mm(self.exposure.metal)
+        if metal := self.exposure.metal:
+            return base_loss_mm(case, metal)
         days = (
             (case.quarter.end - case.new_since).days if case.new_since else account.counted_days + case.days
         )
@@ -239,10 +239,17 @@ def _joined(case: Case, as_read: Counting, rules: Rules, *, with_edges: bool) ->
         return join_exposures(case, as_read, None, rules)
     tasks = _tasks_of(case, {name: trace.trusted for name, trace in traces.items()}, rules)
     trusted = expose_each(tasks, rules.settings.least_coverage, with_edges=with_edges)
-    histories = own_histories(case)
+    item, rows = case.item, zip(trusted, as_read.exposures, tasks, own_histories(case), strict=True)
+    is_harsher = {
+        mechanism: not exposure.is_known and _is_harsher(read, task, earlier)
+        for mechanism, (exposure, read, task, earlier) in zip(item.exposed, rows, strict=True)
+    }
+    # A mechanism is charged only together with its twin in the cladding, so either can speak for both.
+    for mechanism, twin in item.twins.items():
+        is_harsher[mechanism] = is_harsher[twin] = is_harsher[mechanism] or is_harsher[twin]
     believed = [
-        read if exposure.is_known or _is_harsher(read, task, earlier) else exposure
-        for exposure, read, task, earlier in zip(trusted, as_read.exposures, tasks, histories, strict=True)
+        read if exposure.is_known or is_harsher[mechanism] else exposure
+        for mechanism, exposure, read in zip(item.exposed, trusted, as_read.exposures, strict=True)
     ]
     counting = Counting(trusted, [task for _, task in tasks])
     return join_exposures(case, counting, as_read._replace(exposures=believed), rules)

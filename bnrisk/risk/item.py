@@ -69,6 +69,8 @@ class Item:
     release: ConsequenceArea | None = None
     # The larger of the stated required thickness and that of its design.
     required_mm: float | None = None
+    # Its material as typed, and as each rate table names it. `material` is one of these.
+    material_names: frozenset[str] = frozenset()
 
     @property
     def has_network(self) -> bool:
@@ -90,6 +92,15 @@ class Item:
     def exposed(self) -> tuple[Mechanism, ...]:
         """Its mechanisms, and then their twins in the cladding."""
         return self.mechanisms + (self.cladding.mechanisms if self.cladding else ())
+
+    @cached_property
+    def twins(self) -> dict[Mechanism, Mechanism]:
+        """Each internal mechanism's twin in the cladding, if there is one."""
+        return (
+            dict(zip(self.on_side("internal"), self.cladding.mechanisms, strict=True))
+            if self.cladding
+            else {}
+        )
 
     @property
     def models(self) -> list[Model]:
@@ -119,7 +130,7 @@ class Item:
 
     def _with_only(self, kept: set[Mechanism]) -> "Item":
         if cladding := self.cladding:
-            twins = zip(self.on_side("internal"), cladding.mechanisms, strict=True)
+            twins = self.twins.items()
             cladding = replace(cladding, mechanisms=tuple(twin for each, twin in twins if each in kept))
         mechanisms = tuple(mechanism for mechanism in self.mechanisms if mechanism in kept)
         return replace(self, mechanisms=mechanisms, cladding=cladding)

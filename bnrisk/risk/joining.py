@@ -146,7 +146,7 @@ def join_exposures(case: Case, trusted: Counting, as_read: Counting | None, rule
     rates = _Rates(case, trusted, as_read, rules)
     inside, outside = item.on_side("internal"), item.on_side("external")
     rate, metal, clad_share, opening_mm = rates.of_side(inside, "bare_internal_mm_y"), None, 0.0, 0.0
-    twins = dict(zip(inside, item.cladding.mechanisms, strict=True)) if item.cladding else {}
+    twins = item.twins
     if item.has_layers:
         sides = SideRates(
             rate,

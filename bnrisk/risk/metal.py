@@ -70,13 +70,18 @@ class Ahead(NamedTuple):
         )
 
 
-def mean_rate(case: Case, now: Metal | SideRates, key: RateKey) -> float:
-    """Over the time that has a rate, in the account's quarters and then the case's."""
-    rates = [_rate(quarter, key) for quarter in (*case.account.metal, now)]
-    days = {
-        back: (case.quarter + -back).days for back, rate in enumerate(reversed(rates)) if rate is not None
-    }
-    return fmean([rates[-1 - back] or 0 for back in days], list(days.values())) if days else 0.0
+def mean_rate(case: Case, now: Metal | SideRates, key: RateKey, since: date = date.min) -> float:
+    """Over the time that has a rate, in the account's quarters and then the case's.
+
+    If no time `since` has one, it is the recent rate.
+    """
+    rates, days = [], []
+    for back, metal in enumerate([now, *reversed(case.account.metal)]):
+        quarter = case.quarter + -back
+        if (rate := _rate(metal, key)) is not None and quarter.end > since:
+            rates.append(rate)
+            days.append((quarter.end - max(quarter.start, since)).days)
+    return fmean(rates, days) if days else recent_rate(case, now, key)
 
 
 def _rate(quarter: Metal | SideRates | None, key: RateKey) -> float | None:
@@ -94,7 +99,7 @@ def own_histories(case: Case) -> list[Sequence[float | None]]:
 
     keys: dict[Side, RateKey] = {"internal": "bare_internal_mm_y", "external": "bare_external_mm_y"}
     bare = [history(each, keys[each.side]) for each in item.mechanisms]
-    return bare + [history(each, "cladding_mm_y") for each in item.on_side("internal") if item.cladding]
+    return bare + [history(each, "cladding_mm_y") for each in item.twins]
 
 
 def new_on(case: Case) -> date:
@@ -182,8 +187,15 @@ def follow_metal(case: Case, now: SideRates) -> tuple[Metal, float, float]:
     return metal, share, opening_mm
 
 
-def base_loss_mm(metal: Metal) -> float:
-    return metal["base_internal_loss_mm"] + metal["external_loss_mm"]
+def base_loss_mm(case: Case, metal: Metal) -> float:
+    """As on an item with no layers, a bare inside has lost at least what the charged time's rate gives."""
+    inside_mm = metal["base_internal_loss_mm"]
+    if not (case.item.cladding or case.is_new):
+        charged = mean_rate(case, case.as_run or metal, "internal_mm_y", since=case.account.opens)
+        years = years_between(case.new_since or case.account.opens, case.quarter.end)
+        changed_mm = inside_mm - (case.as_run or metal)["base_internal_loss_mm"]
+        inside_mm = max(inside_mm, charged * years + changed_mm)
+    return inside_mm + metal["external_loss_mm"]
 
 
 def coating_years(span: tuple[date, date] | None, now: date) -> float:
@@ -191,7 +203,7 @@ def coating_years(span: tuple[date, date] | None, now: date) -> float:
     return years_inside(span, now, date.max) if span and span[0] <= now else 0
 
 
-def recent_rate(case: Case, metal: Metal, key: RateKey) -> float:
+def recent_rate(case: Case, metal: Metal | SideRates, key: RateKey) -> float:
     """Over the recent quarters, of which `metal` is the last."""
     return recent_mean([_rate(quarter, key) for quarter in (*case.carried.metal, metal)]) or 0.0
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 
 from bnrisk.core.errors import listing
-from bnrisk.core.periods import DAYS_PER_YEAR, RECENT_QUARTERS, years_after, years_between
+from bnrisk.core.periods import DAYS_PER_YEAR, years_after, years_between
 from bnrisk.core.results import Lives, WallResult
 from bnrisk.risk.allowance import allowance_life
 from bnrisk.risk.assessment import Assessment
@@ -44,7 +44,7 @@ def _paces(assessment: Assessment) -> tuple[Sequence[float], Later]:
             shares = [float(end > years) for end in protected]
             use = assessment.life_use_with(case.account.remaining_days, assessment.wall_years, shares)
             later.append((years, use.pace))
-    return (*case.carried.paces, assessment.consumed_days / case.days)[-RECENT_QUARTERS:], later
+    return case.carried.recent_paces(assessment.consumed_days / case.days), later
 
 
 def days_left_after(assessment: Assessment, years: float) -> float:

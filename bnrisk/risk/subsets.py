@@ -48,8 +48,6 @@ def recorded_cases(case: Case, result: ItemResult, rules: Rules) -> list[tuple[C
 
 
 def with_subsets(whole: Assessment, subsets: Sequence[Assessment]) -> Assessment:
-    # A new material may change the rates of only some mechanisms, but it replaces the whole wall.
-    subsets = [each for each in subsets if each.case.is_new == whole.case.is_new]
     if not subsets:
         return whole
     walls = [(each.case.item, each.wall) for each in (whole, *subsets) if each.wall]

@@ -35,6 +35,8 @@ class BaseCase:
     # The quarters just before, from which its life is carried on too.
     earlier: Sequence[tuple[Case, ItemResult]]
     rules: Rules
+    # For one of an item's parts: the item with all of its mechanisms.
+    whole: Item | None = None
 
     @property
     def item(self) -> Item:
@@ -62,7 +64,7 @@ class BaseCase:
             return [self]
         by_quarter = [recorded_cases(*each, self.rules) for each in (*self.earlier, (self.case, self.result))]
         return [
-            BaseCase(case, result, earlier, self.rules)
+            BaseCase(case, result, earlier, self.rules, self.item)
             for *earlier, (case, result) in zip(*by_quarter, strict=True)
         ]
 
@@ -136,8 +138,12 @@ class BaseCase:
             if name in design:
                 design[name] = change.of_design(design[name], item.stream)
         item = replace(item, design=design)
+        whole, is_new = self.whole or self.item, False
         if scenario.material:
+            # It may change the rates of only some mechanisms, but it replaces the whole wall.
+            is_new = whole.in_material(scenario.material, scenario.place) is not whole
             item = item.in_material(scenario.material, scenario.place)
+            item = replace(item, cladding=None) if is_new else item
             item = replace(item, screening=replace(item.screening, family=family_of(scenario.material)))
         evidence = replace(evidence, traces=traces)
         if scenario.inspections is not None:
@@ -145,7 +151,6 @@ class BaseCase:
             evidence = replace(evidence, inspections=stated)
         if (days := self._stated_days(scenario)) is not None:
             account = replace(account, remaining_days=days)
-        is_new = item.models != self.item.models
         if is_new and item.strength and scenario.material:
             item = replace(item, strength=in_material(item.strength, scenario.material))
         return Case(
