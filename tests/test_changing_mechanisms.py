@@ -6,6 +6,8 @@ from sites import item
 from test_several_mechanisms import probe, rate
 from test_subsets import by_quarter
 
+import bnrisk
+
 ALLOWANCE = {"in_service": "2022-01-01", "corrosion_allowance_mm": 6}
 WALL = {"in_service": "2014-01-01", "nominal_mm": 10, "required_mm": 7.5}
 A, B, OUTSIDE = probe("A"), probe("B"), rate(1e-6, "external")
@@ -93,3 +95,25 @@ def test_the_scorecard_reads_a_quarter_that_this_run_revises(site):
 def test_the_scorecard_reads_a_quarter_after_a_skipped_one(site):
     listing(site, [A], WALL).update("2023Q1")
     assert site.update("2024Q1").scorecard.surveys
+
+
+def test_a_design_value_does_not_replace_the_readings_of_a_tag_that_is_dropped(site):
+    """As with a lone mechanism, the ledger's readings stand."""
+    expected = listing(site, [B, A], ALLOWANCE).result()
+    result = listing(site, [rate(0.01), A], ALLOWANCE).update()
+    assert result.periods[-1].items[0].remaining_days == approx(expected.remaining_days)
+    assert "ledger_kept" in {warning.code for warning in result.warnings}
+
+
+@pytest.mark.parametrize("after", [[B, A], [rate(1e-6), B, A]])
+def test_a_replaced_components_rates_go_with_their_tag(site, after):
+    """A rises as B falls, so with each other's past neither would seem to change."""
+    by_quarter(site, A=[0.02] * 4 + [0.1] * 2, B=[0.1] * 4 + [0.02] * 2)
+    replaced, lives = WALL | {"remaining_as_of": "2024-01-01"}, []
+    for folder, mechanisms in (("same", [A, B]), ("changed", after)):
+        listing(site, [A, B], WALL).update(out=site.folder / folder)
+        wall = listing(site, mechanisms, replaced).result(out=site.folder / folder).wall
+        lives.append(wall["life_years"]["p05"])
+        circuit = bnrisk.circuit(site.path, out=site.folder / folder).items[0]
+        assert circuit.life_years == approx(wall["life_years"])
+    assert lives[1] == approx(lives[0], rel=1e-4)

@@ -14,7 +14,7 @@ from bnrisk.core.periods import Quarter
 from bnrisk.core.results import ItemResult
 from bnrisk.core.wall_reading import WallReading
 from bnrisk.engine.plant_readings import PlantReadings
-from bnrisk.engine.recorded import Histories
+from bnrisk.engine.recorded import Histories, account_after
 from bnrisk.risk.account import Account
 from bnrisk.risk.case import Case
 from bnrisk.risk.item import Item
@@ -105,7 +105,7 @@ def _account(surveyed: _Surveyed, quarter: Quarter) -> Account:
     """For the table's history, which is all that a wall takes from it."""
     account = Account.opening(surveyed.item, min(surveyed.history))
     for earlier in sorted(each for each in surveyed.history if each < quarter):
-        account = account.after(earlier, surveyed.history[earlier])
+        account = account_after(account, earlier, surveyed.history[earlier])
     return account
 
 

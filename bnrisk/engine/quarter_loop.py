@@ -12,7 +12,7 @@ from bnrisk.engine.batches import Prepared
 from bnrisk.engine.improvements import about_new_quarter, about_restart, about_revision
 from bnrisk.engine.plant_readings import PlantReadings
 from bnrisk.engine.recall import Past, Recall
-from bnrisk.engine.recorded import Histories
+from bnrisk.engine.recorded import Histories, account_after
 from bnrisk.exposure.steps import Steps
 from bnrisk.ledger.provenance import (
     CORRECTED,
@@ -22,7 +22,7 @@ from bnrisk.ledger.provenance import (
     reason_to_revise,
     setup,
 )
-from bnrisk.ledger.stored_inputs import has_moved_inputs
+from bnrisk.ledger.stored_inputs import moved_inputs
 from bnrisk.risk.account import Account
 from bnrisk.risk.case import Case, Evidence
 from bnrisk.risk.item import Item
@@ -97,7 +97,7 @@ class _ItemProgress:
         if result:
             self.results[quarter] = result
             reach_c = self.reaches_c.get(quarter, result.provenance.get("temperatures_c"))
-            self.account = self.account.after(quarter, result).having_reached(reach_c)
+            self.account = account_after(self.account, quarter, result).having_reached(reach_c)
             self.screening.setdefault(quarter, result.screening)
             self.last_known = result if result.provenance["inspections"] else self.last_known
 
@@ -293,7 +293,7 @@ class QuarterLoop:
 
 def _has_subsets_of(item: Item, stored: ItemResult) -> bool:
     """The later quarters need each one's rates, under the names that the mechanisms have now."""
-    return len(stored.subsets) == len(item.subsets) and not has_moved_inputs(item, stored)
+    return len(stored.subsets) == len(item.subsets) and not moved_inputs(item, stored)
 
 
 def _says_safer(notices: Sequence[Notice]) -> list[Notice]:

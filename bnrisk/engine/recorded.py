@@ -11,7 +11,9 @@ from bnrisk.core.errors import listing, refuse
 from bnrisk.core.ids import id_key
 from bnrisk.core.periods import Quarter
 from bnrisk.core.results import ItemResult, PeriodResult
+from bnrisk.ledger.stored_inputs import with_todays_names
 from bnrisk.plant.load import Plant
+from bnrisk.risk.account import Account
 from bnrisk.risk.ranking import severity
 
 if TYPE_CHECKING:
@@ -51,6 +53,14 @@ def read_histories(plant: Plant, store: "Store") -> Histories:
     for revision in store.revisions(plant.id, current_only=True):
         histories[revision.result.id][Quarter.parse(revision.period)] = revision.result
     return dict(histories)
+
+
+def account_after(account: Account, quarter: Quarter, result: ItemResult) -> Account:
+    """A replaced component's quarters are never worked out again, and so keep their old names."""
+    is_closed = account.has_closed(quarter, result)
+    return account.after(
+        quarter, with_todays_names(account.item, result) if account.item and is_closed else result
+    )
 
 
 def by_period(
