@@ -140,6 +140,19 @@ def test_a_crude_with_no_cuts_is_estimated_and_named(unit):
     assert "Other has no cuts" in said(result, "stream_estimated")
 
 
+@pytest.mark.parametrize(("whole", "is_kept"), [(0.5, True), (2, False)])
+def test_a_lost_assay_makes_no_recorded_quarter_milder(unit, whole, is_kept):
+    """The assay gives the gas oil 2 wt% of sulphur. The estimate is about twice the whole crude's."""
+    plant(unit).update()
+    unit.write("cuts.csv", HEADER + SWEET)
+    unit.write("crudes.csv", f"crude,sulphur,tan\nSour,{whole},2\n")
+    result = plant(unit, data={"crudes": "crudes.csv"}).update()
+    assert course(unit, result.periods[0].items[0]) == pytest.approx([2 if is_kept else whole * VGO_RATIO])
+    assert ("ledger_kept" in {warning.code for warning in result.warnings}) == is_kept
+    by_files = unit.result(allow_lower_coverage=True)
+    assert course(unit, by_files) == pytest.approx([whole * VGO_RATIO])
+
+
 def test_a_feed_known_only_as_whole_crude_is_estimated(unit):
     unit.write("feed.csv", "date,stream,sulphur,tan\n2023-07-01,Crude,1.5,0.2\n2023-07-01,Kerosene,0.1,0.1\n")
     result = unit.result()

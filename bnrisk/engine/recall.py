@@ -22,7 +22,7 @@ from bnrisk.exposure.traces import Samples, Trace
 from bnrisk.ledger.documents import stored_warnings
 from bnrisk.ledger.stored_inputs import stored_inputs
 from bnrisk.plant.data import PlantData, unmeasured_trace
-from bnrisk.plant.stream_records import StreamTrace, is_of_other_range
+from bnrisk.plant.stream_records import StreamTrace, has_lost_assays, is_of_other_range
 from bnrisk.risk.case import Evidence
 from bnrisk.risk.cautions import percent
 from bnrisk.risk.inspections import InspectionCount
@@ -38,6 +38,7 @@ _REMEDY = " To go by the files alone, run that quarter with --allow-lower-covera
 # By kind: the notice's code, and its wording for a list of subjects.
 _NOTICES: dict[str, tuple[Code, str]] = {
     "readings": ("ledger_kept", "kept the ledger's readings, which are more complete, for {}." + _REMEDY),
+    "assays": ("ledger_kept", "kept the ledger's values for {}, as an assay is now missing." + _REMEDY),
     "inspections": (
         "ledger_kept",
         "kept the ledger's inspection count for {}, as the log now lists fewer." + _REMEDY,
@@ -193,7 +194,9 @@ class Recall:
             if _coverage(mixed) < _coverage(traces | {name: old[name] for name in changed}) - _SAME_COVERAGE:
                 keep = changed
             for name in keep:
-                if not quietly:
+                if not quietly and has_lost_assays(traces[name], records[name], self._load):
+                    self.note(quarter, "assays", old[name].name)
+                elif not quietly:
                     self.note(quarter, "readings", _compared(old[name], traces[name]))
                 traces[name] = old[name]
         if silent := [name for name, trace in traces.items() if self._has_lost_doubts(trace, records[name])]:
@@ -274,7 +277,8 @@ class Recall:
         if "sha256" not in record:
             return False
         return _measured(fresh) < record["coverage"] - _SAME_COVERAGE or (
-            fresh.source == "feed" and self._has_lost_samples(fresh, record)
+            fresh.source == "feed"
+            and (self._has_lost_samples(fresh, record) or has_lost_assays(fresh, record, self._load))
         )
 
     def _has_lost_samples(self, fresh: Trace, record: Mapping[str, Any]) -> bool:

@@ -1,5 +1,6 @@
 """A stream's sulphur or TAN over time: its laboratory value while that holds, and otherwise its cut's."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -146,6 +147,7 @@ class _Layers:
             "cut": self.stream.cut,
             "crudes": {name: figures for row in rows for name, figures in row.crudes.items()},
             "feed_sha256": content_hash([laboratory.steps.sha256, [(row.at, row.stated) for row in rows]]),
+            "estimates": len({estimate for row in rows for estimate in row.draw.estimates}),
             "yields_sha256": yields.sha256,
             "laboratory": {
                 "name": laboratory.name,
@@ -200,6 +202,23 @@ def is_of_other_range(record: Mapping[str, Any], stream: Stream | None, name: st
     """Whether the ledger's record of a feed input is not of the range that the item now has."""
     wanted = stream.cut if stream and name in stream.properties else None
     return bool(record["source"] == "feed" and record.get("stream", {}).get("cut") != wanted)
+
+
+def has_lost_assays(fresh: Trace, record: Mapping[str, Any], load: Callable[[str], bytes]) -> bool:
+    """Whether the same cargoes and range now need more estimates than in the ledger, and come out milder."""
+    if not (isinstance(fresh, StreamTrace) and (basis := record.get("stream"))):
+        return False
+    # An older record does not count its estimates, but says whether it has any.
+    is_estimated = any(notice["code"] == "stream_estimated" for notice in record["notices"])
+    is_same_feed = all(fresh.basis[key] == basis[key] for key in ("feed_sha256", "cut"))
+    before = basis.get("estimates", math.inf if is_estimated else 0)
+    if not (is_same_feed and fresh.basis["estimates"] > before):
+        return False
+    now, then = (
+        np.nan_to_num(steps.values) @ steps.lengths
+        for steps in (fresh.steps, Steps.from_bytes(load(record["sha256"])))
+    )
+    return bool(now < then)
 
 
 def is_cut_from(record: Record, whole: Record) -> bool:
