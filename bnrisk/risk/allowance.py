@@ -66,7 +66,7 @@ def allowance_life(assessment: Assessment) -> tuple[float | None, Assessment]:
     """
     lives = [
         (years, each)
-        for each in assessment.explanations
+        for each in assessment.whole_and_subsets
         for years in known([_years_by_table(each), *_years_by_readings(each)])
     ]
     return min(lives, key=lambda life: round(life[0], 9)) if lives else (None, assessment)
@@ -89,7 +89,7 @@ def _years_by_table(assessment: Assessment) -> float | None:
 
 def about_allowance(assessment: Assessment, lives: Lives) -> list[Notice]:
     item, ahead = assessment.case.item, assessment.ahead
-    left = [(each, mm) for each in assessment.explanations if (mm := _left_mm(each)) is not None]
+    left = [(each, mm) for each in assessment.whole_and_subsets if (mm := _left_mm(each)) is not None]
     if not left or ahead is None or not assessment.case.is_charged:
         return []
     allowance = f"the corrosion allowance of {item.allowance_mm:.3g} mm"

@@ -49,7 +49,7 @@ class Assessment:
     _life_uses: dict[object, JoinedLifeUse] = field(default_factory=dict)
 
     @property
-    def explanations(self) -> Sequence["Assessment"]:
+    def whole_and_subsets(self) -> Sequence["Assessment"]:
         """The whole item, and then each of its subsets. The harshest of them stands."""
         return self.parts or [self]
 
@@ -136,7 +136,7 @@ class Assessment:
     def protected_years(self) -> list[float]:
         """By mechanism: how much longer cladding or a coating lasts."""
         case = self.case
-        clad = [(each.case, metal) for each in self.explanations if (metal := each.exposure.metal)]
+        clad = [(each.case, metal) for each in self.whole_and_subsets if (metal := each.exposure.metal)]
         cladding_years = min((ahead_of(*each).cladding_years for each in clad), default=0)
         return [
             cladding_years

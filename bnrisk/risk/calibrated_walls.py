@@ -10,7 +10,7 @@ from bnrisk.core.periods import Quarter, years_of
 from bnrisk.core.settings import Settings
 from bnrisk.risk.damage import Attack, Damage, Place
 from bnrisk.risk.mechanism import Side
-from bnrisk.risk.recent import filled
+from bnrisk.risk.recent import filled, known
 from bnrisk.wall.calibration import calibrate
 from bnrisk.wall.estimate import LEAST_CHANCE, WallEstimate
 from bnrisk.wall.gauge_errors import GaugeErrors
@@ -63,8 +63,8 @@ class WallCase(NamedTuple):
 
     @property
     def mean_known_rate(self) -> float | None:
-        known = [rate for rate in self.rates if rate is not None]
-        return sum(known) / len(known) if known else None
+        rates = known(self.rates)
+        return sum(rates) / len(rates) if rates else None
 
     @property
     def last_read(self) -> list[float]:

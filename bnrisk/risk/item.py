@@ -130,8 +130,8 @@ class Item:
 
     def _with_only(self, kept: set[Mechanism]) -> "Item":
         if cladding := self.cladding:
-            twins = self.twins.items()
-            cladding = replace(cladding, mechanisms=tuple(twin for each, twin in twins if each in kept))
+            twins = tuple(twin for each, twin in self.twins.items() if each in kept)
+            cladding = replace(cladding, mechanisms=twins)
         mechanisms = tuple(mechanism for mechanism in self.mechanisms if mechanism in kept)
         return replace(self, mechanisms=mechanisms, cladding=cladding)
 

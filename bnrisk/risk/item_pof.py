@@ -42,7 +42,7 @@ def may_be_far_too_low(assessment: Assessment, warnings: Sequence[Notice]) -> bo
 def damage_of(assessment: Assessment, *, is_doubted: bool) -> Damage | None:
     if assessment.wall:
         return assessment.wall.damage
-    damages = [nominal_damage(each, is_doubted=is_doubted) for each in assessment.explanations]
+    damages = [nominal_damage(each, is_doubted=is_doubted) for each in assessment.whole_and_subsets]
     return reduce(Damage.beside, filter(None, damages)) if damages[0] else None
 
 

@@ -16,6 +16,7 @@ from bnrisk.risk.case import Case
 from bnrisk.risk.life_use import LifeUse
 from bnrisk.risk.mechanism import Mechanism
 from bnrisk.risk.metal import RateKey, SideRates, follow_metal, years_inside
+from bnrisk.risk.recent import known
 from bnrisk.risk.rules import Rules
 
 
@@ -106,7 +107,7 @@ class _Rates:
     def highest(self, mechanisms: Sequence[Mechanism], *, bare: bool) -> float | None:
         """Of those whose rates are known."""
         rates = [self._highest(counting, mechanisms, bare=bare) for counting in self._countings]
-        return max((rate for rate in rates if rate is not None), default=None)
+        return max(known(rates), default=None)
 
     def _highest(self, counting: Counting, mechanisms: Sequence[Mechanism], *, bare: bool) -> float | None:
         zone, quarter = self._rules.zone, self._case.quarter
@@ -130,12 +131,7 @@ class _Rates:
             return rate
         account = self._case.account
         earlier = [metal and metal[key] for metal in account.metal]
-        known = [
-            rate
-            for rate in (earlier if self._case.item.has_layers else account.rates_mm_y)
-            if rate is not None
-        ]
-        return max([rate, *known[-1:]])
+        return max([rate, *known(earlier if self._case.item.has_layers else account.rates_mm_y)[-1:]])
 
 
 def join_exposures(case: Case, trusted: Counting, as_read: Counting | None, rules: Rules) -> JoinedExposure:
@@ -155,8 +151,8 @@ def join_exposures(case: Case, trusted: Counting, as_read: Counting | None, rule
             rates.of_side(outside, "external_mm_y"),
         )
         metal, clad_share, opening_mm = follow_metal(case, sides)
-        known = [rate for rate in (metal["internal_mm_y"], metal["external_mm_y"]) if rate is not None]
-        rate = sum(known) if known else None
+        by_side = known([metal["internal_mm_y"], metal["external_mm_y"]])
+        rate = sum(by_side) if by_side else None
     acting = [_acting(mechanism, twins.get(mechanism), clad_share, rates) for mechanism in item.mechanisms]
     return JoinedExposure(acting, rate, metal, opening_mm)
 

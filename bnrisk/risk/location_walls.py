@@ -24,7 +24,7 @@ from bnrisk.risk.joining import JoinedExposure
 from bnrisk.risk.measure_next import REASONS
 from bnrisk.risk.mechanism import Side
 from bnrisk.risk.rules import Rules
-from bnrisk.risk.subsets import recorded_cases
+from bnrisk.risk.subsets import case_and_subsets, with_figures
 from bnrisk.risk.wall_state import WallState, as_quantiles, states_of
 from bnrisk.wall.api510 import Life
 from bnrisk.wall.estimate import LEAST_CHANCE, QUANTILES, WallEstimate
@@ -70,7 +70,11 @@ def whole_walls(
     rules: Rules,
 ) -> list[WholeWall]:
     """Every case needs a wall. `readings` are each one's as they were typed."""
-    pairs = [pair for each in zip(cases, results, strict=True) for pair in recorded_cases(*each, rules)]
+    pairs = [
+        pair
+        for case, result in zip(cases, results, strict=True)
+        for pair in with_figures(case_and_subsets(case), result)
+    ]
     exposures = [JoinedExposure([], result.table_rate_mm_y, result.metal) for _, result in pairs]
     sides: list[list[_SideFigures]] = [[] for _ in pairs]
     for chosen, walls in calibrated_sides([part for part, _ in pairs], exposures, rules):

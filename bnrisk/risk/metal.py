@@ -137,10 +137,8 @@ def _stretches(case: Case, now: SideRates) -> Iterator[tuple[float, float, float
 
 def _most_cladding_mm(case: Case, rate_mm_y: float) -> float:
     """What the readings leave of it at the quarter's start. A gauge reads it with the base metal."""
-    cladding, stated = (
-        case.item.cladding,
-        math.inf if case.cladding_left_mm is None else case.cladding_left_mm,
-    )
+    cladding = case.item.cladding
+    stated = math.inf if case.cladding_left_mm is None else case.cladding_left_mm
     if not (cladding and cladding.base_mm and case.wall):
         return stated
     lefts = [

@@ -15,9 +15,9 @@ from bnrisk.risk.harshest_wall import harshest_wall
 from bnrisk.risk.rules import Rules
 
 
-def _subset_cases(case: Case) -> list[Case]:
+def case_and_subsets(case: Case) -> list[Case]:
     exposures = dict(zip(case.item.exposed, case.exposures or (), strict=False))
-    return [
+    return [case] + [
         replace(
             case,
             item=item,
@@ -30,7 +30,7 @@ def _subset_cases(case: Case) -> list[Case]:
 
 def cases_to_judge(case: Case, rules: Rules) -> list[Case]:
     """The case and then its subsets. None has more cladding left than any subset of its own."""
-    cases = [case, *_subset_cases(case)]
+    cases = case_and_subsets(case)
     if not (case.item.cladding and case.item.subsets):
         return cases
     tried = assess(cases, rules, no_walls, with_edges=False)
@@ -41,10 +41,10 @@ def cases_to_judge(case: Case, rules: Rules) -> list[Case]:
     ]
 
 
-def recorded_cases(case: Case, result: ItemResult, rules: Rules) -> list[tuple[Case, ItemResult]]:
-    """Each of the `cases_to_judge`, with its figures. Where none were recorded, the whole item's stand in."""
+def with_figures(cases: Sequence[Case], result: ItemResult) -> list[tuple[Case, ItemResult]]:
+    """A case and its subsets, each with its figures. Where none were recorded, the whole item's stand in."""
     by_names = result._by_subset()
-    return [(each, by_names.get(each.item.names, result)) for each in cases_to_judge(case, rules)]
+    return [(each, by_names.get(each.item.names, result)) for each in cases]
 
 
 def with_subsets(whole: Assessment, subsets: Sequence[Assessment]) -> Assessment:

@@ -24,7 +24,7 @@ from bnrisk.risk.recent import known
 from bnrisk.risk.recorded_wall import recorded_wall
 from bnrisk.risk.rules import Rules
 from bnrisk.risk.screening import recorded_reach
-from bnrisk.risk.subsets import recorded_cases, with_subsets
+from bnrisk.risk.subsets import cases_to_judge, with_figures, with_subsets
 from bnrisk.risk.wall_state import WallState
 
 
@@ -62,7 +62,10 @@ class BaseCase:
         """The whole item, and then each of its subsets."""
         if not self.item.subsets:
             return [self]
-        by_quarter = [recorded_cases(*each, self.rules) for each in (*self.earlier, (self.case, self.result))]
+        by_quarter = [
+            with_figures(cases_to_judge(case, self.rules), result)
+            for case, result in (*self.earlier, (self.case, self.result))
+        ]
         return [
             BaseCase(case, result, earlier, self.rules, self.item)
             for *earlier, (case, result) in zip(*by_quarter, strict=True)
@@ -70,7 +73,9 @@ class BaseCase:
 
     def assess(self, scenarios: Sequence[Scenario], *, with_edges: bool) -> list[Assessment]:
         """The base quarter under each scenario, with a future that follows the recent quarters."""
-        by_part = [part._assess(scenarios, with_edges=with_edges) for part in self._parts]
+        by_part = [
+            part._assess(scenarios, with_edges=with_edges and not at) for at, part in enumerate(self._parts)
+        ]
         return [with_subsets(whole, subsets) for whole, *subsets in zip(*by_part, strict=True)]
 
     def _assess(self, scenarios: Sequence[Scenario], *, with_edges: bool) -> list[Assessment]:
@@ -105,10 +110,11 @@ class BaseCase:
     def wall_pofs(self, tried: Sequence[Assessment], years: float) -> list[float | None]:
         """Of each wall, after these years."""
         measured = [each for each in tried if each.wall]
-        damages = [each.wall.damage for each in tried if each.wall]
+        # The subsets' damage together can be more than that of each.
+        damages = [each.wall.damage if each.parts else None for each in tried if each.wall]
         by_part = [[damage.pof(years) if damage else None for damage in damages]]
         for at, base in enumerate(self._parts):
-            if base.calibration and (parts := [each.explanations[at] for each in measured]):
+            if base.calibration and (parts := [each.whole_and_subsets[at] for each in measured]):
                 cases, exposures = [part.case for part in parts], [part.exposure for part in parts]
                 by_part.append(base.calibration.pofs(cases, exposures, years))
         pofs = (max(known(of_parts), default=None) for of_parts in zip(*by_part, strict=True))
