@@ -95,7 +95,7 @@ def gains(fewer, more):
         "days": falls(fewer.consumed_days, more.consumed_days),
         "loss": (more.assessed or knows_inside) and falls(fewer.table_loss_mm, more.table_loss_mm),
         "wall's life": fewer.wall
-        and any(map(rises, *(each.wall["life_years"].values() for each in (fewer, more)))),
+        and any(map(rises, *(each.wall["life_years"].values() for each in (fewer, more)), strict=True)),
         "wall's POF": fewer.wall and falls(fewer.wall["pof_per_year"], more.wall["pof_per_year"]),
         "life": rises(fewer.outlook["life_years"], more.outlook["life_years"]),
         "due date": not is_due_for_doubt

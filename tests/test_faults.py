@@ -142,8 +142,9 @@ def test_a_read_only_folder(corrected):
 def test_a_damaged_ledger_is_named_and_left_as_it_is(corrected, damage):
     path = corrected.folder / "results" / "ledger.sqlite"
     whole = path.read_bytes()
-    # The very middle may be a page's free space, where zeros do no damage.
-    half = whole.index(b'"provenance"', len(whole) // 2)
+    # Zeros do no damage in a page's free space, which may hold a stale copy of one of the first rows.
+    [(current,)] = corrected.sql(f"select document from bnrisk_results where item = 'E-{ITEMS // 2}'")
+    half = whole.index(current.encode())
     damaged = {
         "header": b"x" * 20 + whole[20:],
         "cut": whole[:half],

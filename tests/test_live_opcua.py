@@ -35,7 +35,8 @@ CODES = ua.StatusCodes
 
 
 def reading(time, value, status=CODES.Good, kind=None):
-    return ua.DataValue(ua.Variant(value, kind), ua.StatusCode(status), SourceTimestamp=time)
+    variant = ua.Variant.from_python(value) if kind is None else ua.Variant(value, kind)
+    return ua.DataValue(variant, ua.StatusCode(status), SourceTimestamp=time)
 
 
 class Users:
@@ -64,12 +65,21 @@ async def started(certificates):
     await server.register_namespace("urn:test:unit")
     nodes = {}
     for tag in ("TI-1", "TI-2", "odd", "sloped"):
-        nodes[tag] = await server.nodes.objects.add_variable(ua.NodeId(tag, 2), f"2:{tag}", 0.0)
+        nodes[tag] = await server.nodes.objects.add_variable_with_id(
+            ua.NodeId(tag, 2), ua.QualifiedName(tag, 2), ua.Variant.from_python(0.0)
+        )
+        await nodes[tag].set_attr_bit(ua.AttributeIds.AccessLevel, ua.AccessLevel.HistoryRead)
         await storage.new_historized_node(nodes[tag].nodeid, None)
     fahrenheit = ua.EUInformation(UnitId=4604232, DisplayName=ua.LocalizedText("Grad Fahrenheit"))
-    await nodes["TI-2"].add_property(ua.NodeId("unit", 2), "0:EngineeringUnits", fahrenheit)
-    settings = await nodes["sloped"].add_object(ua.NodeId("settings", 2), "0:HA Configuration")
-    await settings.add_property(ua.NodeId("stepped", 2), "0:Stepped", False)
+    await nodes["TI-2"].add_property_with_id(
+        ua.NodeId("unit", 2), ua.QualifiedName("EngineeringUnits"), ua.Variant.from_python(fahrenheit)
+    )
+    settings = await nodes["sloped"].add_object_with_id(
+        ua.NodeId("settings", 2), ua.QualifiedName("HA Configuration")
+    )
+    await settings.add_property_with_id(
+        ua.NodeId("stepped", 2), ua.QualifiedName("Stepped"), ua.Variant.from_python(False)
+    )
     bad = [CODES.BadSensorFailure, CODES.UncertainLastUsableValue, CODES.BadOutOfService]
     for row in HISTORY:
         stored = reading(row.time, row.value, CODES.Good if row.is_good else bad.pop())

@@ -295,7 +295,7 @@ def _described(of: str, day: date | None, gev: Gev, method: str, values: Floats 
 def _published(name: str, typed: Sequence[Measure], problems: Problems) -> GevFit:
     try:
         location, scale, shape = map(float, typed)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         location = scale = shape = math.nan
     if not (math.isfinite(location) and 0 < scale < math.inf and abs(shape) < 1):
         problems.add(

@@ -206,7 +206,7 @@ def thickness(
         trusted = locate(without_doubtful(readings), assumed, gauge_error, limits.least_interval_days)
         sound = [life_of(location, choice, limits, gauge_error) for location in trusted]
         lives = [harsher(life, without, limits) for life, without in zip(lives, sound, strict=True)]
-        items = list(map(_harsher_item, _governing(lives, limits), _governing(sound, limits)))
+        items = list(map(_harsher_item, _governing(lives, limits), _governing(sound, limits), strict=True))
     warnings += _doubts(survey, likely_unit(readings), locations)
     if (pipe.pressure_mpa or pipe.stress_mpa) and not any(
         requirement(piping.at(stated), limits) for stated in {row.pipe for row in readings}

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _MOST_ROWS = 60
 
 
-def show(result: "Calculation", as_json: bool, report: Path | None) -> None:
+def show(result: Calculation, as_json: bool, report: Path | None) -> None:
     from bnrisk.report.pages import page_of
 
     page = page_of(result)
@@ -26,12 +26,12 @@ def show(result: "Calculation", as_json: bool, report: Path | None) -> None:
         (output.tell if as_json else output.say)(f"Report: {written.absolute()}")
 
 
-def print_page(page: "Page") -> None:
+def print_page(page: Page) -> None:
     output.say_wrapped(f"{page.title}\n{page.subtitle}\n\n{page.summary}\n")
     print_tables(page.tables)
 
 
-def print_tables(tables: "list[Table]", most_rows: int = _MOST_ROWS, rest: str = "the report") -> None:
+def print_tables(tables: list[Table], most_rows: int = _MOST_ROWS, rest: str = "the report") -> None:
     for table in tables:
         output.say_wrapped(table.title)
         output.print_table(table.headers, table.rows[:most_rows], numeric=table.numeric)

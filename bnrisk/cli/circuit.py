@@ -42,7 +42,7 @@ def circuit(
         (output.tell if as_json else output.say)(f"Written: {path}")
 
 
-def _print(result: "bnrisk.CircuitResult") -> None:
+def _print(result: bnrisk.CircuitResult) -> None:
     from bnrisk.report.circuit import circuit_page, location_table
 
     page, is_short = circuit_page(result), len(result.items) <= _MOST_ITEMS

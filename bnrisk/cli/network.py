@@ -36,7 +36,7 @@ Units = Annotated[
 ]
 
 
-def _display(units: str) -> "Display":
+def _display(units: str) -> Display:
     from bnrisk.core.display import DISPLAYS
 
     for system, display in DISPLAYS.items():
@@ -58,7 +58,7 @@ def _vectors(flag: str, typed: list[str] | None) -> dict[str, dict[str, float]]:
 
 def _load(
     name: str, material: str | None, rate_table: Path | None, options: list[str] | None
-) -> "bnrisk.Network":
+) -> bnrisk.Network:
     return bnrisk.load_network(name, material, options=pairs("--option", options), rate_table=rate_table)
 
 

@@ -53,7 +53,7 @@ def wrapped(text: str, hanging: str = "", stream: TextIO | None = None) -> str:
     ).replace("\0", " ")
 
 
-def _console(*, stderr: bool = False) -> "Console":
+def _console(*, stderr: bool = False) -> Console:
     from rich.console import Console
 
     stream = sys.stderr if stderr else sys.stdout
@@ -130,7 +130,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
         tell(wrapped(f"Warning: {warning}", _HANGING, sys.stderr))
 
 
-def remind_of_bare_numbers(display: "Display") -> None:
+def remind_of_bare_numbers(display: Display) -> None:
     if display.system == "us":
         tell("Note: figures are shown in US units, but a number with no unit is still read as metric.")
 
@@ -144,7 +144,7 @@ def print_problems(problems: Sequence[Problem]) -> None:
     tell(f"{counted(len(problems), 'problem')}; nothing was written.{hidden}")
 
 
-def _stated_display() -> "Display":
+def _stated_display() -> Display:
     """A command that failed has no result to ask, so the plant file among its arguments is read again."""
     from bnrisk.core.display import METRIC
 

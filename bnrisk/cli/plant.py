@@ -138,7 +138,7 @@ def _matching(typed: list[Path]) -> list[Path]:
     ]
 
 
-def _show_plants(ranked: "bnrisk.PlantsResult", as_json: bool) -> None:
+def _show_plants(ranked: bnrisk.PlantsResult, as_json: bool) -> None:
     from bnrisk.cli.calculation_view import show
 
     show(ranked, as_json, None)

@@ -41,7 +41,7 @@ def show_failure(error: InputError, as_json: bool, opening: str = "") -> None:
         output.say(opening + summary if opening else output.wrapped(summary, _HANGING))
 
 
-def show_windows(result: "IowResult", as_json: bool, opening: str = "") -> None:
+def show_windows(result: IowResult, as_json: bool, opening: str = "") -> None:
     if as_json:
         output.print_json(result.to_dict())
     else:
@@ -54,7 +54,7 @@ def show_windows(result: "IowResult", as_json: bool, opening: str = "") -> None:
     output.print_warnings(result.display.texts(result.warnings))
 
 
-def show_watch(checks: Iterable["IowResult | InputError"], as_json: bool, quiet: bool) -> int:
+def show_watch(checks: Iterable[IowResult | InputError], as_json: bool, quiet: bool) -> int:
     """A line for each check, and the tables when there is news. Returns the last check's exit status."""
     status, has_failed = UNKNOWN, False
     for check in checks:

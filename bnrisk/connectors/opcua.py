@@ -147,21 +147,23 @@ class OpcUaConnector:
 
     def _node(self, address: str) -> Node:
         try:
-            node_id = ua.NodeId.from_string(address)
+            node_id = ua.ExpandedNodeId.from_string(address)
         except ua.UaError:
             raise SourceError(
                 f"'{address}' under `nodes` is not a node's id, such as ns=2;s=TI-076"
             ) from None
-        if namespace := getattr(node_id, "NamespaceUri", None):
+        index = node_id.NamespaceIndex
+        if namespace := node_id.NamespaceUri:
             if namespace not in (namespaces := self._run(self._client.get_namespace_array())):
                 raise UnknownTag(f"the server has no namespace {namespace}")
-            node_id = ua.NodeId(node_id.Identifier, namespaces.index(namespace))
-        return self._client.get_node(node_id)
+            index = namespaces.index(namespace)
+        return self._client.get_node(ua.NodeId(node_id.Identifier, index))
 
     def _property(self, node: Node, *path: str) -> Any:
         """None if the node lacks it. If it cannot be read, that is a failure: °F must not pass for °C."""
+        names = [ua.QualifiedName(name, 0) for name in path]
         try:
-            child = self._run(node.get_child([ua.QualifiedName(name, 0) for name in path]))
+            child = self._run(node.get_child(ua.RelativePath.from_browse_names(names)))
         except ua.uaerrors.BadNoMatch:
             return None
         return self._run(child.read_value())
@@ -178,13 +180,15 @@ class OpcUaConnector:
         samples: dict[Sample, None] = {}
         continuation, idle = None, 0
         while idle < _MOST_IDLE_REPLIES and not self._is_abandoned:
-            result = self._run(node.history_read(details, continuation))
-            status = result.StatusCode.value & _CODE_BITS
-            if status in _NO_BOUND and self._asks_for_bounds:
+            try:
+                result = self._run(node.history_read(details, continuation))
+            except ua.UaStatusCodeError as error:
+                if (status := error.code & _CODE_BITS) == _CODES.BadNoData:
+                    return list(samples)
+                if status not in _NO_BOUND or not self._asks_for_bounds:
+                    raise
                 self._asks_for_bounds = False
                 return self._history(node, start, end=end)
-            if status != _CODES.BadNoData:
-                result.StatusCode.check()
             known, readings = len(samples), getattr(result.HistoryData, "DataValues", None) or ()
             samples |= dict.fromkeys(map(_sample, filter(_is_reading, readings)))
             if not (continuation := result.ContinuationPoint):

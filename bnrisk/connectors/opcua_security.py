@@ -94,7 +94,7 @@ def _is_in_date(certificate: x509.Certificate) -> bool:
 def _has_issued(authority: x509.Certificate, certificate: x509.Certificate) -> bool:
     try:
         certificate.verify_directly_issued_by(authority)
-    except (ValueError, TypeError, InvalidSignature):
+    except ValueError, TypeError, InvalidSignature:
         return False
     return _is_in_date(authority)
 

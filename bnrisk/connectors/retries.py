@@ -5,11 +5,10 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from itertools import count
 from time import sleep
-from typing import Any, TypeVar
+from typing import Any
 
 from bnrisk.connectors.interface import PassingError, SourceError
 
-_Value = TypeVar("_Value")
 _FIRST_WAIT_SECONDS = 0.5
 _LONGEST_WAIT_SECONDS = 30
 _FINISHED = object()
@@ -23,7 +22,7 @@ def timed_out(seconds: float) -> PassingError:
     return PassingError(f"no answer came within the `timeout` of {seconds:g} s")
 
 
-def retrying(call: Callable[[], _Value], retries: int) -> _Value:
+def retrying[Value](call: Callable[[], Value], retries: int) -> Value:
     """The last failure is raised as a SourceError, so that retries inside retries do not multiply."""
     for tries in count(1):
         try:
@@ -36,7 +35,7 @@ def retrying(call: Callable[[], _Value], retries: int) -> _Value:
     raise AssertionError
 
 
-def each_within(seconds: float, produce: Callable[[], Iterable[_Value]]) -> Iterator[_Value]:
+def each_within[Value](seconds: float, produce: Callable[[], Iterable[Value]]) -> Iterator[Value]:
     """What `produce` gives, as long as each part comes in time.
 
     Not every driver has a time-out, so it runs in a thread that can be left behind.

@@ -34,7 +34,7 @@ def _url(settings: SqlSettings) -> URL:
             "@" in f"{url.host}{url.database}" or settings.url.partition("?")[0].count("@") > 1
         ):
             raise ValueError
-    except (ArgumentError, ValueError):
+    except ArgumentError, ValueError:
         raise SourceError(
             "the `url` cannot be read. Write it as postgresql://USER@HOST/DATABASE or sqlite:///FILE, "
             "and name the password's variable with `password_env`"
@@ -160,7 +160,7 @@ class SqlConnector:
             return create_engine(
                 "sqlite://",
                 poolclass=NullPool,
-                creator=lambda: sqlite3.connect(address, settings.timeout, uri=True),
+                creator=lambda: sqlite3.connect(address, timeout=settings.timeout, uri=True),
             )
         arguments: dict[str, Any] = {}
         if self._backend == "postgresql":

@@ -58,7 +58,7 @@ class _Task(NamedTuple):
     why: str
 
 
-def actions_for(period: "PeriodResult", plan: Plan) -> list[Action]:
+def actions_for(period: PeriodResult, plan: Plan) -> list[Action]:
     """Items with no life left come first. The rest are by date, and on one date the worst first."""
     quarter, entries = Quarter.parse(period.period), {entry.id: entry for entry in plan.items}
     now, soon = str(quarter.end), str(years_after(quarter.end, _SOON_YEARS))
@@ -73,7 +73,7 @@ def actions_for(period: "PeriodResult", plan: Plan) -> list[Action]:
     return [action for _, action in sorted(found, key=lambda pair: (pair[0], pair[1].by))]
 
 
-def _tasks(item: "ItemResult", entry: PlanEntry, quarter: Quarter) -> Iterator[_Task]:
+def _tasks(item: ItemResult, entry: PlanEntry, quarter: Quarter) -> Iterator[_Task]:
     """Of those on one date, the first is the most pressing."""
     now = str(quarter.end)
     due = entry.next_inspection or now
@@ -95,7 +95,7 @@ def _tasks(item: "ItemResult", entry: PlanEntry, quarter: Quarter) -> Iterator[_
         yield from (_Task(verb, by, said[code]) for code, verb in verbs.items() if code in said)
 
 
-def _out_of_life(item: "ItemResult", entry: PlanEntry) -> str:
+def _out_of_life(item: ItemResult, entry: PlanEntry) -> str:
     ended = "corrosion allowance is" if entry.governs == "allowance" else "days are"
     return f"No life is left: its {ended} used up{'' if item.wall else ', and the wall has no reading'}."
 
@@ -104,7 +104,7 @@ def _first_sentence(text: str) -> str:
     return re.split(r"(?<=\.) (?=[A-Z])", str(text), maxsplit=1)[0]
 
 
-def _why_inspect(item: "ItemResult", entry: PlanEntry, now: str) -> str:
+def _why_inspect(item: ItemResult, entry: PlanEntry, now: str) -> str:
     text = f"It is {counted(entry.overdue_days, 'day')} overdue. " if entry.overdue_days else ""
     if entry.next_inspection and entry.next_inspection == item.outlook.get("risk_due"):
         text += (

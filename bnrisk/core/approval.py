@@ -33,7 +33,7 @@ class ApprovalStatus:
     dropped: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, approvals: Sequence[Approval], revisions: Mapping[str, int]) -> "ApprovalStatus":
+    def of(cls, approvals: Sequence[Approval], revisions: Mapping[str, int]) -> ApprovalStatus:
         """`revisions` are the quarter's current ones."""
         if not approvals:
             return cls()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+FloatsLike = float | Sequence[float] | Floats
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Index = int | np.integer[Any]

@@ -16,7 +16,7 @@ _LEAST_RATIO, _LEAST_STATES = 1.1, 0.1
 _LEAST_COVERAGE_STEP, _NEAR_RATIO = 0.2, 1.25
 
 
-def causes(old: "ItemResult", new: "ItemResult", quarter: Quarter, *, is_worse: bool) -> list[str]:
+def causes(old: ItemResult, new: ItemResult, quarter: Quarter, *, is_worse: bool) -> list[str]:
     """A cause that pulls the other way is left out."""
     harsh, mild = (new, old) if is_worse else (old, new)
     found = [*_of_record(old, new), *_of_doubts(harsh, mild, is_worse)]
@@ -26,7 +26,7 @@ def causes(old: "ItemResult", new: "ItemResult", quarter: Quarter, *, is_worse: 
     return found or [_with_no_event(old, new, is_worse)]
 
 
-def _of_record(old: "ItemResult", new: "ItemResult") -> Iterator[str]:
+def _of_record(old: ItemResult, new: ItemResult) -> Iterator[str]:
     was, now = (each.provenance.get("account", {}).get("opens") for each in (old, new))
     if was != now:
         yield f"it counts as replaced on {now}"
@@ -42,7 +42,7 @@ def _of_record(old: "ItemResult", new: "ItemResult") -> Iterator[str]:
         yield "its consequence changed"
 
 
-def _of_doubts(harsh: "ItemResult", mild: "ItemResult", is_worse: bool) -> Iterator[str]:
+def _of_doubts(harsh: ItemResult, mild: ItemResult, is_worse: bool) -> Iterator[str]:
     for code in WITHHOLDING:
         if code != "no_life_left" and harsh._has(code) and not mild._has(code):
             meaning = cause_of(code).meaning
@@ -52,9 +52,7 @@ def _of_doubts(harsh: "ItemResult", mild: "ItemResult", is_worse: bool) -> Itera
         yield f"data cover only {share} of the quarter" if is_worse else f"data covered only {share} before"
 
 
-def _of_process(
-    old: "ItemResult", new: "ItemResult", harsh: "ItemResult", mild: "ItemResult"
-) -> Iterator[str]:
+def _of_process(old: ItemResult, new: ItemResult, harsh: ItemResult, mild: ItemResult) -> Iterator[str]:
     inputs = f" ({moved})" if (moved := ", ".join(_moved_inputs(old, new))) else ""
     verb = "rose" if harsh is new else "fell"
     was, now = (round(each.table_rate_mm_y or 0, 3) for each in (old, new))
@@ -64,11 +62,11 @@ def _of_process(
         yield f"{'more' if harsh is new else 'less'} time was spent in harsh conditions{inputs}"
 
 
-def _pace(result: "ItemResult") -> float:
+def _pace(result: ItemResult) -> float:
     return (result.consumed_days or 0) / result.days
 
 
-def _moved_inputs(old: "ItemResult", new: "ItemResult") -> Iterator[str]:
+def _moved_inputs(old: ItemResult, new: ItemResult) -> Iterator[str]:
     """Of the governing mechanism. A node's states run from its lowest values to its highest."""
     before = next((each["states"] for each in old.mechanisms if each["name"] == new.network), {})
     for node in new.life_used_by[0]["states"] if new.life_used_by else ():
@@ -80,7 +78,7 @@ def _moved_inputs(old: "ItemResult", new: "ItemResult") -> Iterator[str]:
                 yield f"{'higher' if shift > 0 else 'lower'} {node.lower() if node.istitle() else node}"
 
 
-def _of_inspections(old: "ItemResult", new: "ItemResult", quarter: Quarter, is_worse: bool) -> Iterator[str]:
+def _of_inspections(old: ItemResult, new: ItemResult, quarter: Quarter, is_worse: bool) -> Iterator[str]:
     before, after = (each.provenance.get("inspections", {}) for each in (old, new))
     was, now = old.outlook["next_inspection"], new.outlook["next_inspection"]
     if not is_worse:
@@ -92,7 +90,7 @@ def _of_inspections(old: "ItemResult", new: "ItemResult", quarter: Quarter, is_w
         yield f"its due date has passed ({new.outlook['inspection_reason']})"
 
 
-def _with_no_event(old: "ItemResult", new: "ItemResult", is_worse: bool) -> str:
+def _with_no_event(old: ItemResult, new: ItemResult, is_worse: bool) -> str:
     by_wall = (new.wall or new.api581 or {"pof_per_year": None})["pof_per_year"]
     if is_worse and by_wall is not None and by_wall == new.pof_per_year:
         return "the wall has thinned for another quarter, with no new reading"

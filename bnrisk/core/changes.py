@@ -33,7 +33,7 @@ class Change:
     why: str
 
 
-def changes_between(before: "PeriodResult", after: "PeriodResult") -> list[Change]:
+def changes_between(before: PeriodResult, after: PeriodResult) -> list[Change]:
     """Changes for the worse come first, and of those the worst item's."""
     quarter, earlier = Quarter.parse(after.period), {item.id: item for item in before.items}
     found = []
@@ -70,7 +70,7 @@ def _sentence(parts: list[str]) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _of_risk(old: "ItemResult", new: "ItemResult") -> Iterator[_Shift]:
+def _of_risk(old: ItemResult, new: ItemResult) -> Iterator[_Shift]:
     if old.assessed != new.assessed:
         yield old.assessed, "not assessed" if old.assessed else "assessed again"
     was, now = old.matrix_cell, new.matrix_cell
@@ -88,7 +88,7 @@ def _of_risk(old: "ItemResult", new: "ItemResult") -> Iterator[_Shift]:
         yield has_risen, f"POF {'rose' if has_risen else 'fell'} by a factor of {amount}"
 
 
-def _of_life(old: "ItemResult", new: "ItemResult", quarter: Quarter) -> Iterator[_Shift]:
+def _of_life(old: ItemResult, new: ItemResult, quarter: Quarter) -> Iterator[_Shift]:
     was, now = old.outlook["life_years"], new.outlook["life_years"]
     if new.out_of_life and not old.out_of_life:
         yield True, "no life left"
@@ -110,7 +110,7 @@ def _of_life(old: "ItemResult", new: "ItemResult", quarter: Quarter) -> Iterator
             )
 
 
-def _of_plan(old: "ItemResult", new: "ItemResult", quarter: Quarter) -> Iterator[_Shift]:
+def _of_plan(old: ItemResult, new: ItemResult, quarter: Quarter) -> Iterator[_Shift]:
     if repair_date(new, quarter.end) and not repair_date(old, quarter.start):
         yield True, "now needs repair"
     if not (old.outlook["next_inspection"] and new.outlook["next_inspection"]):

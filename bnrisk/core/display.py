@@ -64,12 +64,12 @@ class Unit:
     def heading(self, name: str) -> str:
         return f"{name}, {self.label}" if self.label else name
 
-    def finer(self, decimals: int = 1) -> "Unit":
+    def finer(self, decimals: int = 1) -> Unit:
         """For figures that must be told apart from a near one, as a peak must from its limit."""
         return replace(self, decimals=self.decimals + decimals, digits=self.digits and self.digits + decimals)
 
     @property
-    def difference(self) -> "Unit":
+    def difference(self) -> Unit:
         """For a step or a margin, to which the offset between two scales does not apply."""
         return replace(self, offset=0.0, decimals=max(self.decimals, 2), digits=self.digits or 3)
 
@@ -174,7 +174,7 @@ class Display:
         unit = unit.difference if measure.is_difference else unit
         return [unit.number(value) for value in measure.values], unit.label
 
-    def keeping(self, names: Iterable[str]) -> "Display":
+    def keeping(self, names: Iterable[str]) -> Display:
         """The same, but `text` leaves these ids, tags and file names as they are."""
         return replace(self, names=tuple(sorted({*self.names, *filter(holds_measure, names)})))
 

@@ -24,7 +24,7 @@ class Doubt:
         return list(dict.fromkeys(name for names in self.texts.values() for name in names))
 
 
-def doubts_of(periods: Sequence["PeriodResult"], warnings: Sequence[Notice]) -> list[Doubt]:
+def doubts_of(periods: Sequence[PeriodResult], warnings: Sequence[Notice]) -> list[Doubt]:
     """The run's `warnings` and the items'. Causes that withhold credit come first, and mere notes last."""
     found: dict[Cause, Doubt] = {}
 
@@ -45,7 +45,7 @@ def doubts_of(periods: Sequence["PeriodResult"], warnings: Sequence[Notice]) -> 
     return sorted(found.values(), key=lambda own: (not own.withholds_credit, not own.cause.needs_work))
 
 
-def _of_items(periods: Sequence["PeriodResult"]) -> Iterator[tuple[str, Notice]]:
+def _of_items(periods: Sequence[PeriodResult]) -> Iterator[tuple[str, Notice]]:
     """All of the last quarter's, worst item first; and why an item was not assessed in an earlier one."""
     for item in periods[-1].worst_first() if periods else []:
         yield from ((item.id, warning) for warning in item.warnings)

@@ -79,7 +79,7 @@ class Notice(str):
     def __getnewargs__(self) -> tuple[Code, str]:  # type: ignore[override]
         return self.code, str(self)
 
-    def about(self, subject: str) -> "Notice":
+    def about(self, subject: str) -> Notice:
         """The same notice, with its file, item or location named in front."""
         return Notice(self.code, f"{subject}: {self}") if subject else self
 

@@ -72,7 +72,7 @@ class Quarter:
     number: int
 
     @classmethod
-    def parse(cls, text: str) -> "Quarter":
+    def parse(cls, text: str) -> Quarter:
         match = re.fullmatch(r"(\d{4})[- ]?Q([1-4])", text.strip().upper())
         if not match or not FIRST_YEAR <= int(match[1]) <= LAST_YEAR:
             raise refuse(
@@ -83,17 +83,17 @@ class Quarter:
         return cls(int(match[1]), int(match[2]))
 
     @classmethod
-    def of(cls, day: date) -> "Quarter":
+    def of(cls, day: date) -> Quarter:
         return cls(day.year, (day.month + 2) // 3)
 
     def __str__(self) -> str:
         return f"{self.year}Q{self.number}"
 
-    def __add__(self, quarters: int) -> "Quarter":
+    def __add__(self, quarters: int) -> Quarter:
         year, index = divmod(self.year * 4 + self.number - 1 + quarters, 4)
         return _quarter(year, index + 1)
 
-    def through(self, last: "Quarter") -> list["Quarter"]:
+    def through(self, last: Quarter) -> list[Quarter]:
         return [self + step for step in range((last.year - self.year) * 4 + last.number - self.number + 1)]
 
     @cached_property

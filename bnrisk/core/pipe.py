@@ -22,7 +22,7 @@ class Pipe(NamedTuple):
     def stated(self) -> dict[str, float | str]:
         return {name: value for name, value in self._asdict().items() if value not in (None, ())}
 
-    def over(self, other: "Pipe") -> "Pipe":
+    def over(self, other: Pipe) -> Pipe:
         """With the other's value wherever this one says nothing.
 
         >>> Pipe(size=2).over(Pipe(6, "40"))[:2], Pipe(unread=("size",)).over(Pipe(6, "40"))[:2]

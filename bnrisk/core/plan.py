@@ -85,7 +85,7 @@ def next_turnaround(turnarounds: Sequence[date], now: date) -> date | None:
     return min((day for day in turnarounds if day > now), default=max(turnarounds, default=None))
 
 
-def life_basis(lives: "Lives") -> str:
+def life_basis(lives: Lives) -> str:
     """What the life rests on, in a few words."""
     governs = lives["governs"]
     if governs == "network":
@@ -105,7 +105,7 @@ def life_text(years: float | None, blank: str = "-") -> str:
     return "over 100" if years > 100 else "under 0.1" if 0 < years < 0.1 else f"{years:.1f}"
 
 
-def plan_for(period: "PeriodResult | None", turnarounds: Sequence[date]) -> Plan:
+def plan_for(period: PeriodResult | None, turnarounds: Sequence[date]) -> Plan:
     now = Quarter.parse(period.period).end if period else date.min
     turnaround = str(day) if (day := next_turnaround(turnarounds, now)) else None
     if period is None:
@@ -117,7 +117,7 @@ def plan_for(period: "PeriodResult | None", turnarounds: Sequence[date]) -> Plan
     return Plan(period.period, turnaround, entries, short, _work(entries, to_come))
 
 
-def _entry(item: "ItemResult", now: date, turnaround: str | None) -> PlanEntry:
+def _entry(item: ItemResult, now: date, turnaround: str | None) -> PlanEntry:
     outlook, graded = item.outlook, item.api581["plan"] if item.api581 else None
     due, end = outlook["next_inspection"], outlook["end_date"]
     reaches = outlook["life_years"] is not None and (end or _NEVER) >= turnaround if turnaround else None
@@ -147,19 +147,19 @@ def _entry(item: "ItemResult", now: date, turnaround: str | None) -> PlanEntry:
     )
 
 
-def repair_date(item: "ItemResult", now: date) -> str | None:
+def repair_date(item: ItemResult, now: date) -> str | None:
     """By when it needs repair, replacement or milder service; None if inspection is enough."""
     if is_at_limit(item):
         return str(now)
     return item.api581["plan"]["repair_by"] if item.api581 else None
 
 
-def is_at_limit(item: "ItemResult") -> bool:
+def is_at_limit(item: ItemResult) -> bool:
     by_wall = item.wall["life_years"]["p50"] if item.wall else None
     return 0 in (item.outlook["code_years"], by_wall)
 
 
-def _why(item: "ItemResult") -> str:
+def _why(item: ItemResult) -> str:
     """Of the grade and the action."""
     remedy = "repair, replacement or milder service"
     if is_at_limit(item):

@@ -223,7 +223,7 @@ class ItemResult:
     def _has(self, *codes: Code) -> bool:
         return any(warning.code in codes for warning in self.warnings)
 
-    def _by_subset(self) -> dict[tuple[str, ...], "ItemResult"]:
+    def _by_subset(self) -> dict[tuple[str, ...], ItemResult]:
         """By their names: this result, with the table's figures and the wall of each subset."""
         return {
             tuple(each["names"]): replace(

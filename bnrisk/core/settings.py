@@ -40,7 +40,7 @@ class Settings(Schema):
     least_window_coverage: Annotated[float, Field(ge=0, le=1)]
 
     @model_validator(mode="after")
-    def _locations_differ_less_than_items(self) -> "Settings":
+    def _locations_differ_less_than_items(self) -> Settings:
         if self.location_sigma >= min(self.factor_sigma, self.wide_sigma):
             raise ValueError(
                 "`location_sigma` is a part of `factor_sigma` and `wide_sigma`, and must be below both."

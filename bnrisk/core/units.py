@@ -3,12 +3,9 @@
 import re
 import unicodedata
 from functools import lru_cache
-from typing import TypeVar
 
 from bnrisk.core.arrays import Floats
 from bnrisk.core.periods import DAYS_PER_YEAR
-
-_Value = TypeVar("_Value", float, Floats)
 
 _MASS_FRACTION = "g/g massfraction weightfraction wtfraction"
 _MPA_PER_PSI = 0.006894757293
@@ -133,7 +130,7 @@ def symbol(unit: str, like: str) -> str:
     return _SYMBOLS[_quantity_of(like) or ""][_key(unit)]
 
 
-def convert(value: _Value, unit: str | None, target: str | None) -> _Value:
+def convert[Value: (float, Floats)](value: Value, unit: str | None, target: str | None) -> Value:
     """Convert `value` from `unit` to `target`. With either missing, the value is left alone.
 
         result = (value + offset) × scale / target's scale − target's offset

@@ -2,14 +2,13 @@
 
 import copy
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from bnrisk.core.errors import Problems, closest, hint
 
-_Model = TypeVar("_Model", bound=BaseModel)
 Place = Callable[..., str]
 Location = tuple[str | int, ...]
 
@@ -33,7 +32,9 @@ class Schema(BaseModel):
     )
 
 
-def validate(model: type[_Model], data: Any, place: Place, problems: Problems) -> _Model | None:
+def validate[Model: BaseModel](
+    model: type[Model], data: Any, place: Place, problems: Problems
+) -> Model | None:
     """Report each fault, then try again without it, so that the sound remainder can be checked further."""
     dropped: set[Location] = set()
     while True:
@@ -67,7 +68,7 @@ def _container(data: Any, location: Location) -> Any:
     for part in location:
         try:
             data = data[part]
-        except (KeyError, IndexError, TypeError):
+        except KeyError, IndexError, TypeError:
             return None
     return data
 

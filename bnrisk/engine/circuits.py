@@ -55,7 +55,7 @@ def circuits_of(
 
 
 def recorded_circuit(
-    item: Item, history: Mapping[Quarter, ItemResult], quarter: Quarter, store: "Store", rules: Rules
+    item: Item, history: Mapping[Quarter, ItemResult], quarter: Quarter, store: Store, rules: Rules
 ) -> list[Circuit]:
     """From the ledger alone. There is none if it has no survey, or is from before errors were learnt."""
     provenance = history[quarter].provenance

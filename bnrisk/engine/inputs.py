@@ -27,7 +27,7 @@ _BY_DEFAULT = Wanted()
 class PlantInputs:
     data: PlantData
     out: Path
-    ledger: "Ledger"
+    ledger: Ledger
     recorded: list[Quarter]
     # The quarters that were asked for, where a live source leaves the choice to bnrisk.
     asked: list[Quarter] | None = None
@@ -79,7 +79,7 @@ def read_everything(
     return PlantInputs(data, plant.report_folder(out), opened, recorded, live.asked)
 
 
-def _locations(store: "Store", plant_id: str, quarter: Quarter) -> list[tuple[str, str]]:
+def _locations(store: Store, plant_id: str, quarter: Quarter) -> list[tuple[str, str]]:
     found: dict[tuple[str, str], None] = {}
     for revision in store.revisions(plant_id, current_only=True, period=str(quarter)):
         if record := revision.result.provenance["measurements"]:

@@ -88,7 +88,7 @@ class Past(NamedTuple):
 
 
 class Recall:
-    def __init__(self, data: PlantData, store: "Store | None") -> None:
+    def __init__(self, data: PlantData, store: Store | None) -> None:
         """With no ledger there are no stored results, and so nothing to load."""
         self.data = data
         self._from_ledger = lru_cache(maxsize=256)(lambda digest: store.content(digest) if store else b"")

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Histories = dict[str, dict[Quarter, ItemResult]]
 
 
-def check_identity(plant: Plant, store: "Store") -> None:
+def check_identity(plant: Plant, store: Store) -> None:
     """A renamed plant must not start afresh with all of its life given back, nor take another's account."""
     held = store.plants()
     others = [other for other in held if other not in plant.neighbours]
@@ -46,7 +46,7 @@ def check_identity(plant: Plant, store: "Store") -> None:
         )
 
 
-def read_histories(plant: Plant, store: "Store") -> Histories:
+def read_histories(plant: Plant, store: Store) -> Histories:
     """Each item's current results, by id and quarter."""
     check_identity(plant, store)
     histories: Histories = defaultdict(dict)

@@ -5,33 +5,31 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any
 
 from bnrisk.core.errors import missing_extra, refuse
 from bnrisk.core.tuning import tune_own_process
 
-_Job = TypeVar("_Job")
-_Done = TypeVar("_Done")
 _WAIT_SECONDS = 30
 # A job that ends this many workers is taken to be the cause.
 _MOST_TRIES = 3
 
 
-def here(work: Callable[[_Job], _Done], jobs: Sequence[_Job]) -> Iterator[tuple[_Job, _Done]]:
+def here[Job, Done](work: Callable[[Job], Done], jobs: Sequence[Job]) -> Iterator[tuple[Job, Done]]:
     for job in jobs:
         yield job, _and_tidy(work, job)
 
 
-def _and_tidy(work: Callable[[_Job], _Done], job: _Job) -> _Done:
+def _and_tidy[Job, Done](work: Callable[[Job], Done], job: Job) -> Done:
     """One job's garbage must not add to the next one's memory."""
     done = work(job)
     gc.collect()
     return done
 
 
-def in_processes(
-    work: Callable[[_Job], _Done], jobs: Sequence[_Job], count: int
-) -> Iterator[tuple[_Job, _Done | Exception]]:
+def in_processes[Job, Done](
+    work: Callable[[Job], Done], jobs: Sequence[Job], count: int
+) -> Iterator[tuple[Job, Done | Exception]]:
     """As they finish. Each worker has a pool of its own, so that losing one disturbs no other."""
     # Unlike the standard library's, these processes do not run the caller's script again.
     from loky import ProcessPoolExecutor
@@ -44,7 +42,7 @@ def in_processes(
         made.append(pool := ProcessPoolExecutor(1, initializer=tune_own_process))
         return pool
 
-    def run(job: _Job) -> tuple[_Job, _Done | Exception]:
+    def run(job: Job) -> tuple[Job, Done | Exception]:
         for tries_left in reversed(range(_MOST_TRIES)):
             pool = idle.get()
             try:
@@ -87,9 +85,9 @@ def cluster(address: str) -> Iterator[Any]:
         yield client
 
 
-def on_cluster(
-    work: Callable[[_Job], _Done], jobs: Sequence[_Job], client: Any
-) -> Iterator[tuple[_Job, _Done | Exception]]:
+def on_cluster[Job, Done](
+    work: Callable[[Job], Done], jobs: Sequence[Job], client: Any
+) -> Iterator[tuple[Job, Done | Exception]]:
     """In order. The scheduler gives a lost worker's job to another."""
     futures = [client.submit(_and_tidy, work, job, pure=False) for job in jobs]
     stopped: Exception | None = None

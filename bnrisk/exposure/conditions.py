@@ -17,13 +17,13 @@ class Conditions:
     values: dict[str, Floats]
 
     @classmethod
-    def aligned(cls, inputs: Mapping[str, Steps]) -> "Conditions":
+    def aligned(cls, inputs: Mapping[str, Steps]) -> Conditions:
         """Cut time wherever any input changes. All must cover the same window."""
         edges = all_edges(list(inputs.values()))
         weights = np.diff(edges) / (edges[-1] - edges[0])
         return cls(weights, {node: steps.at(edges[:-1]) for node, steps in inputs.items()})
 
-    def known(self) -> "tuple[Conditions, float]":
+    def known(self) -> tuple[Conditions, float]:
         """The time with every input known, stretched to stand for the whole; and its share."""
         is_known = ~np.isnan(sum(self.values.values()))
         if is_known.all():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrisk.core.arrays import STEP, Floats, Ints, spans, state_index, tidy
+from bnrisk.core.arrays import STEP, Bools, Floats, Ints, spans, state_index, tidy
 from bnrisk.exposure.condensing import condensed
 from bnrisk.exposure.conditions import Conditions
 from bnrisk.exposure.steps import Steps
@@ -74,7 +74,7 @@ class Exposure:
         """Whether readings or design values give a rate."""
         return any(tally.rate_mm_y for tally in self.tallies if tally.basis not in _SUPPOSED)
 
-    def beside(self, as_read: "Exposure") -> "Exposure":
+    def beside(self, as_read: Exposure) -> Exposure:
         """With the tallies of the same time in which frozen readings count."""
         return Exposure(
             self.coverage, [*self.tallies, *(each._replace(basis=AS_READ) for each in as_read.tallies)]
@@ -186,7 +186,7 @@ def _bases(
         return coverage, {"the known time": known}
     in_doubt = np.isnan(sum(conditions.values.values()))
     # A dead thermocouple must not hide an acid campaign that the feed record does show.
-    fillings = {
+    fillings: dict[str, Mapping[str, Bools | np.bool_]] = {
         "design conditions": dict.fromkeys(design, in_doubt),
         "design values for the missing inputs": {node: np.isnan(conditions.values[node]) for node in design},
     }

@@ -29,11 +29,11 @@ class Steps:
     values: Floats
 
     @classmethod
-    def constant(cls, value: float, start: int, end: int) -> "Steps":
+    def constant(cls, value: float, start: int, end: int) -> Steps:
         return cls(np.array([start, end], dtype=np.int64), np.array([value], dtype=np.float64))
 
     @classmethod
-    def held(cls, times: Ints, values: Floats, longest: int) -> "Steps":
+    def held(cls, times: Ints, values: Floats, longest: int) -> Steps:
         """Hold each of the sorted readings until the next, for at most `longest`.
 
         Equal neighbours become one.
@@ -54,7 +54,7 @@ class Steps:
         edges[-1] = end
         return cls(edges, values.take(kept[:-1]))
 
-    def between(self, start: int, end: int) -> "Steps":
+    def between(self, start: int, end: int) -> Steps:
         """The same quantity from `start` to `end` exactly, unknown where this one does not reach."""
         if start == self.edges[0] and end == self.edges[-1]:
             return self
@@ -67,7 +67,7 @@ class Steps:
             values = np.concatenate([[np.nan] * (first == 0), values, [np.nan] * (last == len(self.edges))])
         return Steps(edges, values)
 
-    def then(self, later: "Steps") -> "Steps":
+    def then(self, later: Steps) -> Steps:
         """Joined to steps that start where these end."""
         joined = Steps.held(
             np.concatenate([self.edges[:-1], later.edges[:-1]]),
@@ -107,7 +107,7 @@ class Steps:
         return b"".join([part.data for part in parts])
 
     @classmethod
-    def from_bytes(cls, content: bytes) -> "Steps":
+    def from_bytes(cls, content: bytes) -> Steps:
         count = len(content) // 16
         edges = np.cumsum(np.frombuffer(content, dtype="<i8", count=count + 1))
         return cls(edges, np.frombuffer(content, dtype="<f8", offset=8 * (count + 1)))

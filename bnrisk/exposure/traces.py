@@ -74,13 +74,13 @@ class Trace:
     def trusted(self) -> Steps:
         return without(self.steps, self.frozen)
 
-    def varying(self) -> "Trace":
+    def varying(self) -> Trace:
         warnings = self.warnings
         if self.flat.warning:
             warnings = [*(each for each in warnings if each.code != "frozen_sensor"), self.flat.warning]
         return replace(self, varies=True, warnings=warnings)
 
-    def after(self, previous: Mapping[str, Any]) -> "Trace":
+    def after(self, previous: Mapping[str, Any]) -> Trace:
         """Let the previous quarter's last reading hold into this one, where the files no longer have it."""
         if not self.is_measured or (previous.get("name"), previous.get("unit")) != (self.name, self.unit):
             return self

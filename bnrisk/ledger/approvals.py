@@ -31,7 +31,7 @@ class Approvals:
                     links = _links(plant, period, texts[:index], approval, stored)
                     if not is_sealed(text) or any(document[key] != value for key, value in links.items()):
                         raise ValueError
-                except (ValueError, TypeError, KeyError, AttributeError):
+                except ValueError, TypeError, KeyError, AttributeError:
                     raise self._damaged(f"an approval of {period}, or a result that it covers,") from None
                 found[period].append(approval)
         return dict(found)

@@ -43,7 +43,7 @@ def _url(text: str) -> URL:
             "@" in f"{url.host}{url.database}" or text.partition("?")[0].count("@") > 1
         ):
             raise ValueError
-    except (ArgumentError, ValueError):
+    except ArgumentError, ValueError:
         raise refuse(
             "ledger",
             "the URL cannot be read. Write a file's path, or postgresql://USER:PASSWORD@HOST/DATABASE, "

@@ -102,7 +102,7 @@ class Store:
             quarter = row["period"]
             try:
                 result = stored_result(row["document"])
-            except (ValueError, TypeError):
+            except ValueError, TypeError:
                 raise self._damaged(f"the result of {row['item']} in {quarter}") from None
             found.append(Revision(quarter, row["revision"], row["recorded_at"], row["reason"], result))
         return found
@@ -111,7 +111,7 @@ class Store:
         row = self._connection.execute(_ONE_SERIES, {"digest": digest}).first()
         try:
             content = pa.decompress(row.zstd, row.size, "zstd", asbytes=True) if row else b""
-        except (OSError, ValueError, pa.ArrowException):
+        except OSError, ValueError, pa.ArrowException:
             content = b""
         if sha256(content) != digest:
             raise self._damaged(f"the series {digest[:12]}")

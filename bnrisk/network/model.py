@@ -45,7 +45,7 @@ class Model:
         return protection.years[self.selection[protection.option]] if protection else 0
 
     @cached_property
-    def protected(self) -> "Model | None":
+    def protected(self) -> Model | None:
         """The same network while its coating lasts, with a rate of zero."""
         if not (self.protection_years and self.surface):
             return None

@@ -50,7 +50,7 @@ class Curve:
     factors: Floats
 
     @classmethod
-    def through(cls, node: str, pairs: Sequence[tuple[float, float]], at_least: float = 0) -> "Curve":
+    def through(cls, node: str, pairs: Sequence[tuple[float, float]], at_least: float = 0) -> Curve:
         """A value that stands twice is a jump, and its first factor holds at the value itself.
 
         >>> curve = Curve.through("v", [(0, 0), (4, 2), (4, 5)], at_least=1)
@@ -75,7 +75,7 @@ class Handover:
 
     node: str
     below: float
-    surface: "RateSurface"
+    surface: RateSurface
     sources: Mapping[str, str | float]
 
 
@@ -149,7 +149,7 @@ class RateSurface:
         return rates * self.times
 
     @cached_property
-    def capped(self) -> "RateSurface | None":
+    def capped(self) -> RateSurface | None:
         """A surface that is above zero wherever a cell at the ceiling has a part in the rate."""
         cells, other = self.rates_mm_y >= self.ceiling_mm_y, self.handover
         other = replace(other, surface=other.surface.capped) if other and other.surface.capped else None

@@ -24,7 +24,7 @@ SUM_TOLERANCE = 1e-5
 def _number_or_above(value: Any) -> float:
     try:
         number = math.inf if value == "above" else float(value)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         number = math.nan
     if math.isnan(number):
         raise ValueError(f"expected a number or `above`, found '{value}'.")

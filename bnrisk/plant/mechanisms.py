@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from bnrisk.core.errors import InputError, Problems, hint, listing
 from bnrisk.core.number_text import parse_measure
@@ -21,7 +21,6 @@ from bnrisk.readers.names import field_named
 from bnrisk.risk.item import MOST_MECHANISMS
 from bnrisk.risk.mechanism import Cladding, Mechanism
 
-_Value = TypeVar("_Value")
 _STATED_RATE = "stated_rate"
 
 
@@ -251,14 +250,14 @@ class CorrosionBuilder:
             self._found.design |= {} if value is None else {key: value}
         return found
 
-    def _by_input(
+    def _by_input[Value](
         self,
         typed: Mapping[str, str | None],
         quantities: Mapping[str, Quantity],
-        read: Callable[[str, Quantity], _Value],
+        read: Callable[[str, Quantity], Value],
         place: Callable[[str], str],
-    ) -> dict[str, _Value | None]:
-        found: dict[str, _Value | None] = {}
+    ) -> dict[str, Value | None]:
+        found: dict[str, Value | None] = {}
         for key, value in typed.items():
             if name := field_named(key, quantities):
                 try:

@@ -214,7 +214,7 @@ class Outage(Schema):
     last: Day = Field(alias="to")
 
     @model_validator(mode="after")
-    def _runs_forward(self) -> "Outage":
+    def _runs_forward(self) -> Outage:
         if self.last < self.first:
             raise ValueError(f"the outage ends on {self.last}, before it starts.")
         return self

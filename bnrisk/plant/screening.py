@@ -38,7 +38,7 @@ class _RuleSpec(Schema):
     to_c: Celsius | None = None
 
     @model_validator(mode="after")
-    def _can_hold(self) -> "_RuleSpec":
+    def _can_hold(self) -> _RuleSpec:
         if self.insulated is False:
             raise ValueError("a rule can ask only for `insulated: true`. Leave the key out for all items.")
         if self.to_c is not None and any(

@@ -42,7 +42,7 @@ class FeedRow(NamedTuple):
         }
 
     @classmethod
-    def last_in(cls, basis: Mapping[str, Any]) -> "FeedRow":
+    def last_in(cls, basis: Mapping[str, Any]) -> FeedRow:
         row = basis["last_row"]
         doubts = [Notice(notice["code"], notice["text"]) for notice in row["notices"]]
         crudes = {name: basis["crudes"][name] for name in row["crudes"]}
@@ -57,7 +57,7 @@ class StreamTrace(Trace):
     # What the values were worked out from, as the ledger keeps it.
     basis: Mapping[str, Any]
     # None if it comes from the ledger.
-    layers: "_Layers | None" = field(default=None, repr=False)
+    layers: _Layers | None = field(default=None, repr=False)
 
     @classmethod
     def restored(cls, trace: Trace, record: Mapping[str, Any], load: Callable[[str], bytes]) -> Trace:
@@ -92,7 +92,7 @@ class _Layers:
     rows: Sequence[FeedRow]
     settings: Settings
 
-    def after(self, previous: Mapping[str, Any]) -> "_Layers":
+    def after(self, previous: Mapping[str, Any]) -> _Layers:
         """Each layer's last reading holds on by itself."""
         basis, unit = previous["stream"], previous["unit"]
         laboratory = self.laboratory.after(basis["laboratory"] | {"unit": unit})

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from typing import TypeVar
 
 from bnrisk.core.errors import Problems, hint
 from bnrisk.core.number_text import parse_measure
@@ -10,8 +9,6 @@ from bnrisk.readers.date_order import parse_day
 
 Measure = float | str
 Day = date | str
-_Value = TypeVar("_Value")
-_Choice = TypeVar("_Choice", bound=str)
 
 
 class Arguments(Problems):
@@ -30,7 +27,7 @@ class Arguments(Problems):
             return None
         return number
 
-    def parsed(self, name: str, value: object, parse: Callable[[object], _Value]) -> _Value | None:
+    def parsed[Value](self, name: str, value: object, parse: Callable[[object], Value]) -> Value | None:
         try:
             return None if value is None else parse(value)
         except ValueError as error:
@@ -40,7 +37,7 @@ class Arguments(Problems):
     def day(self, name: str, value: Day | None) -> date | None:
         return self.parsed(name, value, parse_day)
 
-    def choice(self, name: str, value: str, options: Sequence[_Choice]) -> _Choice:
+    def choice[Choice: str](self, name: str, value: str, options: Sequence[Choice]) -> Choice:
         found = next((option for option in options if option == value.replace("-", "_").casefold()), None)
         if found is None:
             self.add(name, f"'{value}' is not accepted. {hint(value, options)}")

@@ -6,7 +6,7 @@ They are known by what they hold, as every historian has its own headers.
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
 
@@ -32,7 +32,6 @@ from bnrisk.readers.quality import (
 # A "flag" may be a quality and a "letter" a unit, but neither header nor cells prove it. A "code" is less
 # likely still: among the tags of a wide sheet, it is one more tag.
 Kind = Literal["quality", "unit", "sign", "flag", "letter", "code"]
-_Tag = TypeVar("_Tag")
 _LARGEST_CODE = 16
 _MOST_CODES = 12
 _WHOLE_NUMBER = re.compile(r"(-?\d+)([.,]0+)?")
@@ -173,7 +172,7 @@ def by_words(tags: Iterable[str]) -> dict[tuple[str, ...], str]:
     return {_words(tag): tag for tag in tags}
 
 
-def named_tag(header: str, tags: Mapping[tuple[str, ...], _Tag]) -> _Tag | None:
+def named_tag[Tag](header: str, tags: Mapping[tuple[str, ...], Tag]) -> Tag | None:
     """The longest of the tags that stands in the header, with plain words before or after it.
 
     >>> [named_tag(header, by_words(["TI-1", "TI-11"])) for header in ("TI_1.Q", "TI-1.2", "TI-1A")]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TypeVar
 
 from bnrisk.core.errors import Problems, listing, refuse
 from bnrisk.core.file_summary import FileSummary
@@ -15,11 +14,10 @@ from bnrisk.readers.frames import frame_hash, read_frame, read_parquet
 from bnrisk.readers.grid import Grid
 from bnrisk.readers.source import Source
 
-_Layout = TypeVar("_Layout")
 _OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 
 
-def open_sheets(source: Source, role: str, find_layout: Callable[[Grid], _Layout]) -> list[_Layout]:
+def open_sheets[Layout](source: Source, role: str, find_layout: Callable[[Grid], Layout]) -> list[Layout]:
     """The layout of each chosen sheet.
 
     With none named, that is the one sheet on which `find_layout` succeeds.

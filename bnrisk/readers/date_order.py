@@ -31,7 +31,7 @@ def day_number(numbers: tuple[int, int, int], order: DateOrder | None) -> int | 
     }[order]
     try:
         return date(year, month, day).toordinal() - _UNIX_DAY
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         return None
 
 

@@ -247,7 +247,8 @@ def _doubted(table: Table) -> Bools:
         return np.zeros(len(table), dtype=bool)
     texts, codes = status.distinct
     kinds = ("rejected", "bad_reading", "unconfirmed")
-    return np.array([any(mentions(text, kind) for kind in kinds) for text in texts], dtype=bool)[codes]
+    is_named = [any(mentions(text, kind) for kind in kinds) for text in texts]
+    return np.asarray(np.array(is_named, dtype=bool)[codes])
 
 
 def _without_doubted_falls(

@@ -27,7 +27,7 @@ def read_frame(frame: pd.DataFrame, summary: FileSummary, options: ReadOptions) 
     return Grid(summary, options, [_cells(column) for _, column in frame.items()], names)
 
 
-def _cells(column: "pd.Series[Any]") -> Any:
+def _cells(column: pd.Series[Any]) -> Any:
     if column.dtype == object or isinstance(column.dtype, pd.CategoricalDtype | pd.PeriodDtype):
         column = column.astype(object).map(str, na_action="ignore").astype("string")
     return pa.array(column, from_pandas=True)

@@ -54,7 +54,7 @@ class Grid:
         count = len(tops[0]) if tops else 0
         return ([self.names] if self.names else []) + [texts[row::count] for row in range(count)]
 
-    def column(self, index: int, first_row: int, header: str = "", unit: str | None = None) -> "Column":
+    def column(self, index: int, first_row: int, header: str = "", unit: str | None = None) -> Column:
         skip = first_row - bool(self.names)
         numeric = self.numeric[index][skip:] if self.numeric else None
         return Column(self, index, first_row, self.cells[index][skip:], numeric, header, unit)

@@ -229,7 +229,7 @@ class _Sheet:
         note_skipped(columns, skipped)
         last_dated = len(times.known) - int(np.argmax(times.known[::-1]))
         lost = []
-        for row in np.flatnonzero(skipped[:last_dated])[:1000]:
+        for row in np.flatnonzero(skipped[:last_dated])[:1000].tolist():
             text = times.column.text(row)
             if field_named(text, ["time"]) or text == times.column.header != "":
                 self._check_repeated_header(row, values, times.column)

@@ -17,7 +17,7 @@ class DeferralColumns:
     approver: Column | None
 
     @classmethod
-    def of(cls, table: Table) -> "DeferralColumns":
+    def of(cls, table: Table) -> DeferralColumns:
         def other(name: str) -> Column | None:
             return next((column for column in table.others if field_named(column.header, [name])), None)
 

@@ -144,7 +144,7 @@ def _consume_if_plain(columns: Sequence[Column]) -> list[Numbers] | None:
         return None
     cells = pa.chunked_array([chunk for column in columns for chunk in column.cells.chunks], pa.string())
     try:
-        found = list(map(_without_infinities, columns, _floats(cells).reshape(len(columns), -1)))
+        found = list(map(_without_infinities, columns, _floats(cells).reshape(len(columns), -1), strict=True))
     except pa.ArrowInvalid:
         if (whole := _with_status_texts(cells)) is None:
             return None
@@ -211,7 +211,7 @@ def _parse_mixed(column: Column) -> Numbers:
     _, firsts = np.unique(codes, return_index=True)
     meanings = [
         _meaning(number, "." if stored[row] else mark, column, row) if number else np.nan
-        for number, row in zip(parsed, rest[firsts], strict=True)
+        for number, row in zip(parsed, rest[firsts].tolist(), strict=True)
     ]
     values[rest] = np.array(meanings, dtype=np.float64)[codes]
     unusable = ~np.isfinite(values[rest])
@@ -289,7 +289,7 @@ def _decimal_mark(column: Column) -> str | None:
 def _file_marks(grid: Grid) -> set[str]:
     if grid.decimal_marks is None:
         numeric: list[Any] = grid.numeric or [None] * len(grid.cells)
-        grid.decimal_marks = set().union(*map(_marks_proved, grid.cells, numeric))
+        grid.decimal_marks = set().union(*map(_marks_proved, grid.cells, numeric, strict=True))
     return grid.decimal_marks
 
 

@@ -32,7 +32,7 @@ def marked_bad(quality: Column, *, is_alone: bool = True) -> Bools:
         good = {text for text in texts if is_stated_good(quality, text)}
     else:
         good = {text for text in texts if is_good_word(text)} | _good_codes(quality, texts)
-    return np.array([bool(text) and text not in good for text in texts], dtype=bool)[codes]
+    return np.asarray(np.array([bool(text) and text not in good for text in texts], dtype=bool)[codes])
 
 
 def is_stated_good(quality: Column, text: str) -> bool:

@@ -100,7 +100,7 @@ def harshest_of_each_instant(table: Table, rows: Ints, instants: Ints, harshness
     for same in by_instant.values():
         known = np.array([row for row in same if not np.isnan(harshness[row])], dtype=np.int64)
         are_separate = len(known) > 1 and len(_grouped(table.others, known)) > 1
-        kept += [known[harshness[known].argmax()]] if are_separate else same
+        kept += [int(known[harshness[known].argmax()])] if are_separate else same
     return np.array(kept, dtype=np.int64)
 
 

@@ -20,7 +20,7 @@ DateOrder = Literal["day_first", "month_first", "year_first"]
 def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
+    except KeyError, ValueError, OSError:
         zones = sorted(available_timezones())
         cities = {zone.rpartition("/")[2]: zone for zone in zones}
         meant = closest(name, zones, 0.8) or cities.get(closest(name, cities) or "")
@@ -66,7 +66,7 @@ class ReadOptions(Schema):
     def _known_encoding(cls, name: str | None) -> str | None:
         try:
             return name and "".encode(name).decode(name) + codecs.lookup(name).name
-        except (LookupError, UnicodeError):
+        except LookupError, UnicodeError:
             raise ValueError(f"unknown encoding '{name}'. Usual ones are utf-8, cp1252 and utf-16.") from None
 
     @field_validator("separator")

@@ -142,7 +142,7 @@ def _shadows(column: Column, layout: Layout, is_data: Bools) -> bool:
     is_numbered = without_unit(header)[-1:].isdecimal()
     # A gauge has a few settings, where readings take many values.
     if is_numbered or can_convert(column.unit or "", "mm"):
-        is_varied = len(values) > 1 or len(pairs) < is_data.sum()
+        is_varied = len(values) > 1 or len(pairs) < int(is_data.sum())
     else:
         has_decimals = not all(value.is_integer() for value in values)
         is_varied = has_decimals and len(values) > max(2, len({wall for _, wall in pairs}) / 2)

@@ -95,7 +95,7 @@ class Lengths:
         high = close_classes(low, high) if in_percent else high
         if not is_loss:
             self._not_negative(column, np.fmin(low, high))
-            for row in np.flatnonzero(np.isnan(low) & ~np.isnan(high) & self._is_data)[:1]:
+            for row in np.flatnonzero(np.isnan(low) & ~np.isnan(high) & self._is_data)[:1].tolist():
                 self._table.summary.warn(
                     "reading_at_limit",
                     f"'{column.text(row)}' in {column.label} does not say how thin the wall is, "

@@ -46,7 +46,7 @@ class Unnamed:
     reading: WallReading
     position: str
     labels: dict[Label, str]
-    sheet: "SheetLabels"
+    sheet: SheetLabels
 
 
 @dataclass(eq=False)

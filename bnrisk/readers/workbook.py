@@ -33,7 +33,7 @@ def read_workbook(content: bytes, summary: FileSummary, options: ReadOptions) ->
         grids = []
         for name in _sheet_names(book, summary.file, options.sheet):
             sheet_summary = replace(summary, sheet=name, columns={}, units={}, notes=[], warnings=[])
-            sheet = book.get_sheet_by_name(name)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=False)
             if sheet.end is None:
                 continue
             if (sheet.end[0] + 1) * (sheet.end[1] + 1) > limits.SHEET_CELLS:

@@ -43,7 +43,7 @@ _METHOD = (
 )
 
 
-def _tables(result: "CnnResult", unit: str, best: str) -> Iterator[Table]:
+def _tables(result: CnnResult, unit: str, best: str) -> Iterator[Table]:
     if held := result.held_back:
         marks = {result.recommended: "recommended"}
         rows = [
@@ -96,7 +96,7 @@ def _tables(result: "CnnResult", unit: str, best: str) -> Iterator[Table]:
     yield Table.of("Tubes, shortest life first; lives in years", lives)
 
 
-def cnn_page(result: "CnnResult") -> Page:
+def cnn_page(result: CnnResult) -> Page:
     unit, best = f", {result.unit}" if result.unit else "", _NAMES[result.recommended]
     weakest = result.tubes[0]
     summary = (
@@ -114,7 +114,7 @@ def cnn_page(result: "CnnResult") -> Page:
     return Page(title, subtitle, summary, tables, charts, result.warnings, _METHOD, result.files)
 
 
-def _charts(result: "CnnResult", unit: str) -> Iterator[Chart]:
+def _charts(result: CnnResult, unit: str) -> Iterator[Chart]:
     study, wall = result._study, result.nominal
     yield _weakest_chart(result, unit)
     dates = [point["date"] for point in result.under_renewal]
@@ -156,7 +156,7 @@ def _charts(result: "CnnResult", unit: str) -> Iterator[Chart]:
         yield Chart(title, traces, "Test tubes, in order", f"RMSE{unit}")
 
 
-def _weakest_chart(result: "CnnResult", unit: str) -> Chart:
+def _weakest_chart(result: CnnResult, unit: str) -> Chart:
     study, wall = result._study, result.nominal
     at = int(np.argmin(study.cautious_lives))
     tube, rng = study.in_service[at], np.random.default_rng(result.seed)

@@ -68,7 +68,7 @@ def _level(key: str) -> str:
     return f"{float(key) * 100:.0f} %"
 
 
-def _distribution_table(result: "EvaResult", of: str) -> Table:
+def _distribution_table(result: EvaResult, of: str) -> Table:
     rows: list[Row] = [
         {
             "Distribution": fit.name,
@@ -89,7 +89,7 @@ def _distribution_table(result: "EvaResult", of: str) -> Table:
     return Table.of(f"Distributions{of}", rows, f"{note} {gumbels}.", first_numeric=2)
 
 
-def eva_page(result: "EvaResult") -> Page:
+def eva_page(result: EvaResult) -> Page:
     unit = f" {result.unit}" if result.unit else ""
     of = f", stratum {result.name}" if len(result.strata) > 1 else ""
     tables = [
@@ -178,7 +178,7 @@ def eva_page(result: "EvaResult") -> Page:
     return Page("Thinnest tube", subtitle, summary, tables, charts, result.warnings, method, result.files)
 
 
-def _summary(result: "EvaResult", unit: str, of: str) -> str:
+def _summary(result: EvaResult, unit: str, of: str) -> str:
     bound = result.thinnest_tube_bounds["0.95"]
     if bound.thickness <= 0:
         return f"A holed tube cannot be ruled out at 95 % confidence{of}."
@@ -194,7 +194,8 @@ def _summary(result: "EvaResult", unit: str, of: str) -> str:
 
 
 def histogram(name: str, values: Floats, *, density: bool = False) -> dict[str, Any]:
-    counts, edges = np.histogram(values, bins=int(np.clip(np.sqrt(len(values)) + 1, 5, 30)), density=density)
+    bins = int(np.clip(np.sqrt(len(values)) + 1, 5, 30))
+    counts, edges = np.histogram(values, bins, density=True) if density else np.histogram(values, bins)
     return bars(name, (edges[1:] + edges[:-1]) / 2, counts.tolist(), width=float(edges[1] - edges[0]))
 
 
@@ -213,7 +214,7 @@ def _spread_histogram(ranges: LossRanges, nominal: float) -> list[dict[str, Any]
     return [*measured, bars("limit or class", nominal - (least + most) / 2, heights, GREY, **spans)]
 
 
-def _charts(stratum: Stratum, result: "EvaResult", unit: str) -> list[Chart]:
+def _charts(stratum: Stratum, result: EvaResult, unit: str) -> list[Chart]:
     losses, fit, named = stratum.losses, stratum.fit, f"{stratum.name}: " * bool(stratum.name)
     positions, bound = plotting_positions(len(losses)), result.thinnest_tube_bounds["0.95"].thickness
     is_exact = stratum.ranges.is_exact

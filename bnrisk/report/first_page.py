@@ -5,7 +5,7 @@ It must fit one sheet of paper, so each list has only so many lines. The rest fo
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from bnrisk.core.actions import Action
 from bnrisk.core.changes import Change, changes_summary
@@ -18,16 +18,14 @@ from bnrisk.risk.credit import earns_credit
 _LINES, _LINES_FOR_CHANGES, _LINES_FOR_RESPONSES, _PADDING = 36, 12, 6, 0.4
 _LEVELS = ("critical", "standard", "informational")
 
-_Row = TypeVar("_Row")
 
-
-class Split(NamedTuple, Generic[_Row]):
-    first: Sequence[_Row]
-    rest: Sequence[_Row]
+class Split[Row](NamedTuple):
+    first: Sequence[Row]
+    rest: Sequence[Row]
     lines: float
 
 
-def _split(rows: Sequence[_Row], lines: float, height: Callable[[_Row], float]) -> Split[_Row]:
+def _split[Row](rows: Sequence[Row], lines: float, height: Callable[[Row], float]) -> Split[Row]:
     """The first row always stays."""
     used = 0.0
     for at, row in enumerate(rows):

@@ -36,11 +36,11 @@ def _rate(name: str) -> str:
     return f"{name.replace('_', '-')} rate"
 
 
-def _name(fit: "GevFit") -> str:
+def _name(fit: GevFit) -> str:
     return _rate(fit.of) if fit.of != "loss" else f"loss {fit.date or ''}".strip()
 
 
-def _forecast_table(result: "ForecastResult", unit: str, when: str) -> Table:
+def _forecast_table(result: ForecastResult, unit: str, when: str) -> Table:
     rows = []
     for forecast in result.forecasts:
         row: Row = {
@@ -64,7 +64,7 @@ def _forecast_table(result: "ForecastResult", unit: str, when: str) -> Table:
     return Table.of(f"Loss at one location {when}", rows, "" if result.limit is None else note)
 
 
-def _backtest_table(result: "ForecastResult") -> Table:
+def _backtest_table(result: ForecastResult) -> Table:
     rows: list[Row] = [
         {
             "From the": _rate(test.rate),
@@ -81,7 +81,7 @@ def _backtest_table(result: "ForecastResult") -> Table:
     return Table.of("Backtest: the last survey, forecast from those before it", rows, note)
 
 
-def _fit_row(fit: "GevFit") -> Row:
+def _fit_row(fit: GevFit) -> Row:
     return {
         "Of": _name(fit),
         "Values": fit.count or "-",
@@ -96,7 +96,7 @@ def _fit_row(fit: "GevFit") -> Row:
     }
 
 
-def forecast_page(result: "ForecastResult") -> Page:
+def forecast_page(result: ForecastResult) -> Page:
     unit = f" {result.unit}" if result.unit else ""
     when = f"on {result.date}" if result.date else f"after {result.years:g} years"
     fits = [_fit_row(fit) for fit in result.fits]
@@ -122,7 +122,7 @@ def forecast_page(result: "ForecastResult") -> Page:
     return Page(title, subtitle, summary, tables, charts, result.warnings, _METHOD, result.files)
 
 
-def _curves(result: "ForecastResult", unit: str, when: str) -> list[Chart]:
+def _curves(result: ForecastResult, unit: str, when: str) -> list[Chart]:
     charts = []
     if result.forecasts:
         loss = [fit for fit in result.fits if fit.of == "loss"][-1]._gev
@@ -157,7 +157,7 @@ def _curves(result: "ForecastResult", unit: str, when: str) -> list[Chart]:
     return charts
 
 
-def _fit_chart(fit: "GevFit", unit: str) -> Chart:
+def _fit_chart(fit: GevFit, unit: str) -> Chart:
     low, high = fit._gev.ppf([0.001, 0.99])
     values = fit._values
     span, traces = np.linspace(low, high, 120), []

@@ -26,7 +26,7 @@ class Link(str):
     href: str
 
     @classmethod
-    def to(cls, text: str, href: str) -> "Link":
+    def to(cls, text: str, href: str) -> Link:
         link = cls(text)
         link.href = href
         return link
@@ -46,7 +46,7 @@ class Table:
     @classmethod
     def of(
         cls, title: str, rows: Sequence[Row], note: str = "", first_numeric: int = 1, last_numeric: int = 99
-    ) -> "Table":
+    ) -> Table:
         """From rows that each give their cells by header. With no rows there are no headers."""
         headers = list(rows[0]) if rows else []
         return cls(title, headers, [list(row.values()) for row in rows], note, first_numeric, last_numeric)

@@ -39,12 +39,12 @@ def _inwards(value: float, step: float, unit: Unit, *, is_low_end: bool) -> str:
     return f"{(math.ceil(scaled) if is_low_end else math.floor(scaled)) / per_unit:g}"
 
 
-def limit_page(result: "LimitResult") -> Page:
+def limit_page(result: LimitResult) -> Page:
     is_least = result.less_is_harsher
     of, unit = result._shown or (result.of, result.display.input("", None))
     end = partial(_inwards, step=result.step, unit=unit)
 
-    def value_of(limit: "Limit") -> str:
+    def value_of(limit: Limit) -> str:
         if limit.value is None:
             return "none"
         return f"{'' if limit.binding else beyond} {end(limit.value, is_low_end=is_least)}".strip()

@@ -36,12 +36,12 @@ _METHOD = (
 )
 
 
-def tank_page(result: "TankResult") -> Page:
+def tank_page(result: TankResult) -> Page:
     tanks = sorted(result.tanks, key=lambda tank: tank.recommended_years)
     first = tanks[0]
     inspections = Counter(tank.id for tank in tanks)
 
-    def named(tank: "TankInterval") -> str:
+    def named(tank: TankInterval) -> str:
         return f"{tank.id}, {tank.inspected}" if inspections[tank.id] > 1 and tank.inspected else tank.id
 
     is_dated = any(tank.next_inspection for tank in tanks)
@@ -100,7 +100,7 @@ def tank_page(result: "TankResult") -> Page:
     )
 
 
-def _repair(tank: "TankInterval") -> str:
+def _repair(tank: TankInterval) -> str:
     if tank.wanted_years is None:
         return "-"
     if not (needed := tank.repair_to_needed):
@@ -110,7 +110,7 @@ def _repair(tank: "TankInterval") -> str:
     return f"to {figure(math.ceil(needed / step - 1e-6) * step)} {tank.unit} for {tank.wanted_years:g} y"
 
 
-def _chart(tank: "TankInterval", tank_name: str) -> Chart:
+def _chart(tank: TankInterval, tank_name: str) -> Chart:
     bottom = tank._bottom
     name, side = min(
         (("top", tank.top), ("bottom", tank.bottom)),

@@ -35,7 +35,7 @@ _METHOD = (
 )
 
 
-def _urgency(location: "LocationResult | GoverningLocation") -> tuple[date, float]:
+def _urgency(location: LocationResult | GoverningLocation) -> tuple[date, float]:
     return location.retirement_date or date.max, location.life_years or 0
 
 
@@ -43,7 +43,7 @@ def _name(item: str, cml: str) -> str:
     return ", ".join(filter(None, (item, cml))) or "the location"
 
 
-def _life_cells(location: "LocationResult | GoverningLocation") -> Row:
+def _life_cells(location: LocationResult | GoverningLocation) -> Row:
     return {
         "Life, years": years(location.life_years),
         "Retire": location.retirement_date or "-",
@@ -51,7 +51,7 @@ def _life_cells(location: "LocationResult | GoverningLocation") -> Row:
     }
 
 
-def _location_row(location: "LocationResult", rate_unit: str) -> Row:
+def _location_row(location: LocationResult, rate_unit: str) -> Row:
     def rate(mm_y: float | None) -> str:
         return figure(mm_y and convert(mm_y, "mm/y", rate_unit))
 
@@ -69,7 +69,7 @@ def _location_row(location: "LocationResult", rate_unit: str) -> Row:
     }
 
 
-def thickness_page(result: "ThicknessResult") -> Page:
+def thickness_page(result: ThicknessResult) -> Page:
     rate_unit = "mpy" if result.unit in ("in", "mils") else "mm/y"
     items, locations = sorted(result.items, key=_urgency), sorted(result.locations, key=_urgency)
     governing: list[Row] = [
@@ -103,7 +103,7 @@ def thickness_page(result: "ThicknessResult") -> Page:
     return Page(title, subtitle, _summary(items), tables, charts, warnings, _METHOD, result.files)
 
 
-def _summary(items: "list[GoverningLocation]") -> str:
+def _summary(items: list[GoverningLocation]) -> str:
     first, lifeless = items[0], sum(item.life_years is None for item in items)
     if first.life_years is None:
         return "No life can be given."
@@ -116,7 +116,7 @@ def _summary(items: "list[GoverningLocation]") -> str:
     )
 
 
-def _chart(item: "GoverningLocation", lives: list[Life], unit: str) -> Chart:
+def _chart(item: GoverningLocation, lives: list[Life], unit: str) -> Chart:
     lives = sorted(lives, key=lambda life: (life.location.cml != item.cml, life.retirement or date.max))
     traces = []
     for life, colour in zip(lives, SERIES_COLOURS, strict=False):

@@ -61,7 +61,7 @@ def _cells(item: ItemResult, forward: Forward, loss: Unit) -> list[object]:
     ]
 
 
-def _scenario_table(base: "ScenarioResult", scenario: "ScenarioResult", horizon: date, loss: Unit) -> Table:
+def _scenario_table(base: ScenarioResult, scenario: ScenarioResult, horizon: date, loss: Unit) -> Table:
     pairs = zip(scenario.items, scenario.forward, base.items, base.forward, strict=True)
     rows = [
         (
@@ -78,7 +78,7 @@ def _scenario_table(base: "ScenarioResult", scenario: "ScenarioResult", horizon:
     return Table(
         scenario.name if scenario is base else f"{scenario.name}: base → scenario",
         ["Item", *headers, f"Cell on {horizon}"],
-        [[name, *map(_beside, before, cells)] for _, name, cells, before in shown],
+        [[name, *map(_beside, before, cells, strict=True)] for _, name, cells, before in shown],
         f"{counted(unchanged, 'item')} unchanged, or without these inputs." if unchanged else "",
     )
 
@@ -87,7 +87,7 @@ def _total(results: Iterable[ItemResult | Forward], key: str) -> float:
     return sum(getattr(result, key) or 0.0 for result in results)
 
 
-def _overview_row(base: "ScenarioResult", scenario: "ScenarioResult", horizon: date, loss: Unit) -> Row:
+def _overview_row(base: ScenarioResult, scenario: ScenarioResult, horizon: date, loss: Unit) -> Row:
     moves = [
         f"{item.id} {before.matrix_cell} → {item.matrix_cell}"
         for item, before in zip(scenario.items, base.items, strict=True)
@@ -102,7 +102,7 @@ def _overview_row(base: "ScenarioResult", scenario: "ScenarioResult", horizon: d
     }
 
 
-def whatif_page(result: "WhatIfResult") -> Page:
+def whatif_page(result: WhatIfResult) -> Page:
     base, horizon, display = result.scenarios[0], result.horizon, result.display
     loss = display.loss
     overview = [_overview_row(base, scenario, horizon, loss) for scenario in result.scenarios]
@@ -128,7 +128,7 @@ def _years_left(forward: Forward, start: date) -> float:
     return min(max(years_between(start, forward.end_date or date.max), 0), _LONGEST_YEARS)
 
 
-def _item_charts(result: "WhatIfResult", start: date) -> list[Chart]:
+def _item_charts(result: WhatIfResult, start: date) -> list[Chart]:
     scenarios = result.scenarios[: len(SERIES_COLOURS)]
     order = sorted(
         range(len(scenarios[0].items)),
@@ -152,12 +152,12 @@ def _item_charts(result: "WhatIfResult", start: date) -> list[Chart]:
     ]
 
 
-def _shown_values(sweep: "Sweep", point: "SweepPoint") -> tuple[float, ...]:
+def _shown_values(sweep: Sweep, point: SweepPoint) -> tuple[float, ...]:
     pairs = zip(sweep._shown, point.values, strict=True)
     return tuple(round(unit.value(value), 6) for (_, unit), value in pairs)
 
 
-def _sweep_table(sweep: "Sweep", loss: Unit) -> Table:
+def _sweep_table(sweep: Sweep, loss: Unit) -> Table:
     every = -(-len(sweep.points) // _MOST_SWEEP_ROWS)
     rows = []
     for point in sweep.points[::every]:
@@ -179,7 +179,7 @@ def _sweep_table(sweep: "Sweep", loss: Unit) -> Table:
     return Table("Sweep", headers, rows, note, first_numeric=0, last_numeric=len(sweep.axes) + 2)
 
 
-def _sweep_charts(sweep: "Sweep", start: date, loss: Unit) -> list[Chart]:
+def _sweep_charts(sweep: Sweep, start: date, loss: Unit) -> list[Chart]:
     labels = [label for label, _ in sweep._shown]
     places = [_shown_values(sweep, point) for point in sweep.points]
     measures: dict[str, Any] = {
@@ -224,11 +224,11 @@ def _sweep_charts(sweep: "Sweep", start: date, loss: Unit) -> list[Chart]:
     return charts
 
 
-def _moved_by(swing: "Swing", display: Display) -> str:
+def _moved_by(swing: Swing, display: Display) -> str:
     return f"±{display.input(swing.input, swing.unit).difference.text(swing.shift)}"
 
 
-def _tornado_table(swings: "list[Swing]", display: Display) -> Table:
+def _tornado_table(swings: list[Swing], display: Display) -> Table:
     rows = [
         [
             input_label(swing.input),
@@ -242,7 +242,7 @@ def _tornado_table(swings: "list[Swing]", display: Display) -> Table:
     return Table("What matters most", ["Input", "Moved by", "Days down", "Days up", *losses], rows)
 
 
-def _tornado_chart(result: "WhatIfResult", key: str, title: str, unit: Unit) -> Chart:
+def _tornado_chart(result: WhatIfResult, key: str, title: str, unit: Unit) -> Chart:
     swings, base = result.tornado, unit.value(_total(result.scenarios[0].items, key))
     ordered = sorted(swings, key=lambda swing: abs(getattr(swing, key)[1] - getattr(swing, key)[0]))
     names = [

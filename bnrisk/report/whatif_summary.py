@@ -19,11 +19,11 @@ _MOST_NAMED = 3
 _LONGEST_YEARS = 100
 
 
-def short_of(scenario: "ScenarioResult", horizon: date) -> list[str]:
+def short_of(scenario: ScenarioResult, horizon: date) -> list[str]:
     return [forward.id for forward in scenario.forward if forward.end_date and forward.end_date < horizon]
 
 
-def whatif_summary(result: "WhatIfResult") -> str:
+def whatif_summary(result: WhatIfResult) -> str:
     (base, *others), horizon = result.scenarios, result.horizon
     short = short_of(base, horizon)
     sentences = [f"Under '{scenario.name}', {effect_of(scenario, result)}" for scenario in others] or [
@@ -36,7 +36,7 @@ def whatif_summary(result: "WhatIfResult") -> str:
     return " ".join(sentences)
 
 
-def effect_of(scenario: "ScenarioResult", result: "WhatIfResult") -> str:
+def effect_of(scenario: ScenarioResult, result: WhatIfResult) -> str:
     """Sentences, of which the first lacks its opening words."""
     base, horizon = result.scenarios[0], result.horizon
     short = short_of(base, horizon)
@@ -69,7 +69,7 @@ def _years(forward: Forward, digits: int) -> str:
     )
 
 
-def _on_life(base: "ScenarioResult", scenario: "ScenarioResult") -> str:
+def _on_life(base: ScenarioResult, scenario: ScenarioResult) -> str:
     pairs = [
         pair for pair in zip(base.forward, scenario.forward, strict=True) if pair[1].life_years is not None
     ]
@@ -80,7 +80,7 @@ def _on_life(base: "ScenarioResult", scenario: "ScenarioResult") -> str:
     return "no known life changes."
 
 
-def _on_loss(base: "ScenarioResult", scenario: "ScenarioResult", unit: Unit) -> str:
+def _on_loss(base: ScenarioResult, scenario: ScenarioResult, unit: Unit) -> str:
     changes = [
         (now.id, before, after)
         for was, now in zip(base.items, scenario.items, strict=True)

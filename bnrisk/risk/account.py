@@ -44,9 +44,9 @@ class Account:
     # As it is now. A replaced component's quarters stay as they were recorded, and may differ from it.
     item: Item | None = None
     # By the names of some of its mechanisms: the account with the table's figures for those alone.
-    subsets: Mapping[tuple[str, ...], "Account"] = field(default_factory=dict)
+    subsets: Mapping[tuple[str, ...], Account] = field(default_factory=dict)
 
-    def of(self, names: tuple[str, ...]) -> "Account":
+    def of(self, names: tuple[str, ...]) -> Account:
         """Where a subset has no history of its own, the whole item's stands in."""
         return replace(self.subsets[names], subsets=self.subsets) if names in self.subsets else self
 
@@ -65,7 +65,7 @@ class Account:
             paces += [pace] * (pace > fmean(paces))
         return paces
 
-    def having_reached(self, reach_c: Reach) -> "Account":
+    def having_reached(self, reach_c: Reach) -> Account:
         return replace(self, reach_c=widest(self.reach_c, reach_c))
 
     def hot_inputs(self, item: Item, hot_above_c: float) -> list[str]:
@@ -74,7 +74,7 @@ class Account:
         return [key for mechanism in acted for key in mechanism.temperatures_above(hot_above_c)]
 
     @classmethod
-    def opening(cls, item: Item, first: Quarter) -> "Account":
+    def opening(cls, item: Item, first: Quarter) -> Account:
         opened = cls._from(item.remaining_as_of or first.start, item.remaining_days, first)
         subsets = {each.names: replace(opened, item=each) for each in item.subsets}
         return replace(opened, item=item, subsets=subsets)
@@ -84,11 +84,11 @@ class Account:
         return recorded.charged and quarter.end <= self.opens
 
     @classmethod
-    def _from(cls, opens: date, remaining_days: float, quarter: Quarter) -> "Account":
+    def _from(cls, opens: date, remaining_days: float, quarter: Quarter) -> Account:
         unrecorded = max((quarter.start - opens).days, 0)
         return cls(opens, remaining_days - unrecorded, blind_days=unrecorded, counted_days=unrecorded)
 
-    def renewed(self, item: Item, replaced: date | None, quarter: Quarter) -> "Account":
+    def renewed(self, item: Item, replaced: date | None, quarter: Quarter) -> Account:
         """A replacement gives back the whole reference life.
 
         The table's history stays, for what was learnt from it.
@@ -107,7 +107,7 @@ class Account:
             subsets={names: each.renewed(item, replaced, quarter) for names, each in self.subsets.items()},
         )
 
-    def after(self, quarter: Quarter, result: ItemResult) -> "Account":
+    def after(self, quarter: Quarter, result: ItemResult) -> Account:
         whole = self._after(quarter, result)
         if not self.subsets:
             return whole
@@ -119,7 +119,7 @@ class Account:
         }
         return replace(whole, subsets=subsets)
 
-    def _after(self, quarter: Quarter, result: ItemResult) -> "Account":
+    def _after(self, quarter: Quarter, result: ItemResult) -> Account:
         if self.item and self.has_closed(quarter, result):
             if result.material not in {self.item.material, *self.item.material_names}:
                 # The old material's rates say nothing of the new one's.

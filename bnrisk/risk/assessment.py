@@ -45,15 +45,15 @@ class Assessment:
     exposure: JoinedExposure
     wall: WallState | None
     # For an item that has subsets: the whole item and then each of them, with the wall that it alone gives.
-    parts: Sequence["Assessment"] = ()
+    parts: Sequence[Assessment] = ()
     _life_uses: dict[object, JoinedLifeUse] = field(default_factory=dict)
 
     @property
-    def whole_and_subsets(self) -> Sequence["Assessment"]:
+    def whole_and_subsets(self) -> Sequence[Assessment]:
         """The whole item, and then each of its subsets. The harshest of them stands."""
         return self.parts or [self]
 
-    def with_allowance(self, allowance_mm: float) -> "Assessment":
+    def with_allowance(self, allowance_mm: float) -> Assessment:
         case = replace(self.case, item=replace(self.case.item, allowance_mm=allowance_mm))
         return replace(self, case=case, parts=[part.with_allowance(allowance_mm) for part in self.parts])
 

@@ -116,7 +116,7 @@ class CalibratedWalls:
         # Of locations that are alike the first is named, whatever the last digits.
         self.fastest: Ints = tidy(self._log_factors).argmax(axis=1)
 
-    def with_other_losses(self, losses: Sequence[OtherLoss | None]) -> "CalibratedWalls":
+    def with_other_losses(self, losses: Sequence[OtherLoss | None]) -> CalibratedWalls:
         cases = [case._replace(other=other) for case, other in zip(self.cases, losses, strict=True)]
         return CalibratedWalls(cases, self.settings, self.calibration) if any(losses) else self
 
@@ -124,7 +124,7 @@ class CalibratedWalls:
         """Of the fastest location."""
         return float(self.estimate.at(self.fastest).factor_quantiles()[at, 0, 1])
 
-    def departing(self, histories: Sequence[Sequence[float | None]]) -> "CalibratedWalls":
+    def departing(self, histories: Sequence[Sequence[float | None]]) -> CalibratedWalls:
         """The one case, once for each history of table rates, with the factors that were already learnt.
 
         A history changes the loss in the last quarter and the rate from then on, but not the earlier loss.

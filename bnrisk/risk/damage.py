@@ -85,7 +85,7 @@ class Damage:
     places: Sequence[Place]
     losses: Callable[[Floats], tuple[Floats, Floats]]
 
-    def beside(self, other: "Damage") -> "Damage":
+    def beside(self, other: Damage) -> Damage:
         """With more places of the same item."""
 
         def losses(years: Floats) -> tuple[Floats, Floats]:
@@ -152,7 +152,7 @@ class Damage:
         years = np.linspace(_COARSE_YEARS[first - 1], _COARSE_YEARS[first], _FINE_STEPS + 1)
         return float(np.interp(np.log(target_pof), np.log(self.factors(years).pof), years))
 
-    def inspected(self, years: float, grade: str) -> "Damage":
+    def inspected(self, years: float, grade: str) -> Damage:
         """After an inspection of both sides that finds the expected wall. Time then counts from it."""
         inside, outside = self.losses(np.array([years]))
         places = [

@@ -56,7 +56,7 @@ class InspectionCount:
         optional = {key: value for key in ("by_mechanism", "deferrals") if (value := getattr(self, key))}
         return {key: getattr(self, key) for key in _STORED} | optional
 
-    def as_stored(self, record: Mapping[str, Any]) -> "InspectionCount":
+    def as_stored(self, record: Mapping[str, Any]) -> InspectionCount:
         """What a ledger's record says, with this count's values for whatever it is too old to hold."""
         return replace(
             self,
@@ -65,7 +65,7 @@ class InspectionCount:
             deferrals=record.get("deferrals", []),
         )
 
-    def of(self, mechanism: str) -> "InspectionCount":
+    def of(self, mechanism: str) -> InspectionCount:
         """The count of the inspections that looked for one of the item's mechanisms."""
         if not self.by_mechanism:
             return self

@@ -118,7 +118,7 @@ class Item:
         return tuple(mechanism.name for mechanism in self.mechanisms)
 
     @cached_property
-    def subsets(self) -> list["Item"]:
+    def subsets(self) -> list[Item]:
         """The item with each choice of fewer mechanisms. A side that has any keeps at least one."""
 
         def choices(mechanisms: list[Mechanism]) -> list[Sequence[Mechanism]]:
@@ -128,7 +128,7 @@ class Item:
         pairs = product(choices(self.on_side("internal")), choices(self.on_side("external")))
         return [self._with_only({*within, *without}) for within, without in list(pairs)[1:]]
 
-    def _with_only(self, kept: set[Mechanism]) -> "Item":
+    def _with_only(self, kept: set[Mechanism]) -> Item:
         if cladding := self.cladding:
             twins = tuple(twin for each, twin in self.twins.items() if each in kept)
             cladding = replace(cladding, mechanisms=twins)
@@ -206,7 +206,7 @@ class Item:
         hashes = [model.sha256 for model in self.models]
         return content_hash(hashes) if hashes[1:] else self.first_model.sha256
 
-    def in_material(self, material: str, place: str) -> "Item":
+    def in_material(self, material: str, place: str) -> Item:
         """Made of that material throughout. `place` is where it was typed."""
         mechanisms = tuple(replace(old, model=old.model_for(material, place)) for old in self.mechanisms)
         if all(new.model is old.model for new, old in zip(mechanisms, self.mechanisms, strict=True)):

@@ -97,7 +97,11 @@ class _Rates:
     def __init__(self, case: Case, trusted: Counting, as_read: Counting | None, rules: Rules) -> None:
         self._case, self._rules = case, rules
         self._countings = [trusted, as_read] if as_read else [trusted]
-        both = map(Exposure.beside, trusted.exposures, as_read.exposures) if as_read else trusted.exposures
+        both = (
+            map(Exposure.beside, trusted.exposures, as_read.exposures, strict=True)
+            if as_read
+            else trusted.exposures
+        )
         self.exposures = dict(zip(case.item.exposed, both, strict=True))
 
     def coated_share(self, mechanism: Mechanism) -> float:

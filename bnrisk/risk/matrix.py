@@ -77,7 +77,7 @@ class RiskMatrix(Schema):
     cells: dict[str, list[str]]
 
     @model_validator(mode="after")
-    def _is_whole(self) -> "RiskMatrix":
+    def _is_whole(self) -> RiskMatrix:
         if self.consequence_unit not in self.consequence_limits:
             unit = self.consequence_unit
             raise ValueError(

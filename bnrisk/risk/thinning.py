@@ -66,7 +66,7 @@ class Strength(Schema):
     figures: Annotated[Mapping[str, Any], Field(exclude=True, repr=False), SkipValidation]
 
     @model_validator(mode="after")
-    def _tensile_is_the_higher(self) -> "Strength":
+    def _tensile_is_the_higher(self) -> Strength:
         if self.component != TANK_FLOOR and (self.tensile_mpa or math.inf) < (self.yield_mpa or 0):
             raise ValueError("the tensile strength is below the yield strength.")
         return self

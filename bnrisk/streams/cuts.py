@@ -26,7 +26,7 @@ class BoilingRange(NamedTuple):
     def width(self) -> float:
         return self.end_c - self.start_c
 
-    def part_in(self, other: "BoilingRange") -> float:
+    def part_in(self, other: BoilingRange) -> float:
         """The part of this range that lies inside the other, from 0 to 1.
 
         >>> BoilingRange(370, 450).part_in(BoilingRange(400, 520))
@@ -34,7 +34,7 @@ class BoilingRange(NamedTuple):
         """
         return max(0.0, min(self.end_c, other.end_c) - max(self.start_c, other.start_c)) / self.width
 
-    def without(self, others: Iterable["BoilingRange"]) -> list["BoilingRange"]:
+    def without(self, others: Iterable[BoilingRange]) -> list[BoilingRange]:
         """The stretches of this range that none of the others covers."""
         left, reached = [], self.start_c
         for other in sorted(others):

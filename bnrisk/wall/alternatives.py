@@ -3,9 +3,8 @@
 from dataclasses import asdict, dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from bnrisk.core.arrays import Floats
+from bnrisk.core.arrays import Floats, FloatsLike
 from bnrisk.wall.censored import search
 from bnrisk.wall.fit_tests import PValues, gev_p_values, gumbel_p_values
 from bnrisk.wall.gev import SHAPE_LIMIT, Gev, fit_gev
@@ -64,11 +63,11 @@ class _Weibull:
     scale: float
     shape: float
 
-    def sf(self, values: ArrayLike) -> Floats:
+    def sf(self, values: FloatsLike) -> Floats:
         with np.errstate(over="ignore"):
             return np.asarray(np.exp(-((np.maximum(values, 0) / self.scale) ** self.shape)))
 
-    def log_density(self, values: ArrayLike) -> Floats:
+    def log_density(self, values: FloatsLike) -> Floats:
         logs = np.log(values)
         return np.asarray(Gev(-np.log(self.scale), 1 / self.shape).log_density(-logs) - logs)
 

@@ -7,7 +7,7 @@ ours.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -42,7 +42,7 @@ class Components(NamedTuple):
     factor_variance: Floats
     covariance: Floats
 
-    def scaled(self, scales: Floats) -> "Components":
+    def scaled(self, scales: Floats) -> Components:
         """With every factor so many times as large."""
         return self._replace(
             factor=self.factor * scales,
@@ -64,9 +64,6 @@ class Future(NamedTuple):
     fresh_log: Floats
     fresh_sigma: Floats
     places: Floats
-
-
-_Arrays = TypeVar("_Arrays", Components, Future)
 
 
 def components_of(moments: Floats) -> Components:
@@ -97,7 +94,7 @@ def components_of(moments: Floats) -> Components:
 class _Ahead:
     """The walls some years from now. Arrays end in item and location, or in those and component."""
 
-    def __init__(self, belief: "Belief", years: Floats) -> None:
+    def __init__(self, belief: Belief, years: Floats) -> None:
         parts, future = belief.components, belief.future
         self._belief = belief
         lost = (belief.drift * np.maximum(future.lost + future.rate * years, 0))[..., None]
@@ -163,10 +160,10 @@ class Belief:
     scatter: float
     changes_per_year: float
 
-    def _of(self, items: Ints, locations: Ints | None = None) -> "Belief":
+    def _of(self, items: Ints, locations: Ints | None = None) -> Belief:
         chosen = items if locations is None else (items[:, None], locations[:, None])
 
-        def taken(arrays: _Arrays) -> _Arrays:
+        def taken[Arrays: (Components, Future)](arrays: Arrays) -> Arrays:
             return type(arrays)(*(array[chosen] for array in arrays))
 
         return replace(
@@ -182,18 +179,18 @@ class Belief:
             chances_jumped=self.chances_jumped[items],
         )
 
-    def at(self, locations: Ints) -> "Belief":
+    def at(self, locations: Ints) -> Belief:
         return self._of(np.arange(len(locations)), locations)
 
-    def with_other_loss(self, other: OtherLoss) -> "Belief":
+    def with_other_loss(self, other: OtherLoss) -> Belief:
         return replace(self, other=other)
 
-    def with_table_changed(self, extra_loss_mm: Floats, future_rates_mm_y: Floats) -> "Belief":
+    def with_table_changed(self, extra_loss_mm: Floats, future_rates_mm_y: Floats) -> Belief:
         same = self._of(np.zeros(len(future_rates_mm_y), dtype=np.int64))
         rates = np.broadcast_to(future_rates_mm_y[:, None], extra_loss_mm.shape)
         return replace(same, future=same.future._replace(lost=same.future.lost + extra_loss_mm, rate=rates))
 
-    def as_read(self, error_mm: Floats, gross_mm: Floats, gross_share: float) -> "Belief":
+    def as_read(self, error_mm: Floats, gross_mm: Floats, gross_share: float) -> Belief:
         parts = self.components
         right = parts._replace(wall_variance=parts.wall_variance + error_mm[..., None] ** 2)
         wrong = right._replace(

@@ -13,9 +13,8 @@ from typing import Protocol
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
-from bnrisk.core.arrays import Bools, Floats
+from bnrisk.core.arrays import Bools, Floats, FloatsLike
 from bnrisk.wall.gev import Gev, gumbel_cdf, gumbel_sf, simplex_at
 
 # Weights this far under the greatest, in logarithms, are left off the grid.
@@ -26,8 +25,8 @@ _LEAST_SCALE = 1e-5
 
 
 class Distribution(Protocol):
-    def sf(self, values: ArrayLike, /) -> Floats: ...
-    def log_density(self, values: ArrayLike, /) -> Floats: ...
+    def sf(self, values: FloatsLike, /) -> Floats: ...
+    def log_density(self, values: FloatsLike, /) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class LossRanges:
         ends, counts = np.unique(inexact, axis=1, return_counts=True)
         return ends[0], ends[1], counts.astype(np.float64)
 
-    def stretched(self) -> "LossRanges":
+    def stretched(self) -> LossRanges:
         """The deepest tube at the deep end of its class, and the shallowest at the shallow end."""
         least, most = self.least.copy(), self.most.copy()
         shallowest, *_, deepest = np.lexsort([least, most])
@@ -92,7 +91,7 @@ class LossRanges:
         return np.asarray(fit.at_variate(-np.log(-np.log1p(-beyond))).clip(self.least, self.most))
 
 
-def search(cost: Callable[[Floats], float], start: ArrayLike) -> Floats:
+def search(cost: Callable[[Floats], float], start: FloatsLike) -> Floats:
     """Where the cost is least. The parameters should be of the order of one."""
     first = np.asarray(start, dtype=np.float64)
     options = {"xatol": 1e-7, "fatol": 1e-10, "maxfev": 3000, "initial_simplex": simplex_at(first)}
@@ -145,7 +144,7 @@ class PlausibleFits:
     weights: Floats
 
     @classmethod
-    def of(cls, ranges: LossRanges, wall: float, copies: float = 1) -> "PlausibleFits":
+    def of(cls, ranges: LossRanges, wall: float, copies: float = 1) -> PlausibleFits:
         """`copies` asks what a sample of that many times the tubes, with the same results, would give."""
         log_scales = np.linspace(math.log(_LEAST_SCALE * wall), math.log(wall), _SCALE_POINTS)
         for _ in range(2):

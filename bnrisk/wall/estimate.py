@@ -36,7 +36,7 @@ class WallEstimate(Protocol):
     def chances_jumped(self) -> Floats:
         """By item: the chance that its factor rose between its surveys."""
 
-    def at(self, locations: Ints) -> "WallEstimate":
+    def at(self, locations: Ints) -> WallEstimate:
         """With only this one location of each item."""
 
     def factor_quantiles(self) -> Floats:
@@ -63,14 +63,14 @@ class WallEstimate(Protocol):
         Probabilities and lives are by probability and item. With no limit, the thinnest location is given.
         """
 
-    def as_read(self, error_mm: Floats, gross_mm: Floats, gross_share: float) -> "WallEstimate":
+    def as_read(self, error_mm: Floats, gross_mm: Floats, gross_share: float) -> WallEstimate:
         """What a gauge would show, with a usual error and at times a gross one."""
 
-    def with_table_changed(self, extra_loss_mm: Floats, future_rates_mm_y: Floats) -> "WallEstimate":
+    def with_table_changed(self, extra_loss_mm: Floats, future_rates_mm_y: Floats) -> WallEstimate:
         """The only item, once for each future table rate, with the factors that were already learnt.
 
         `extra_loss_mm` is added to the table's loss since the last reading, by future rate and location.
         """
 
-    def with_other_loss(self, other: OtherLoss) -> "WallEstimate":
+    def with_other_loss(self, other: OtherLoss) -> WallEstimate:
         """The same walls, with this loss taken off them too. It replaces any that was given before."""

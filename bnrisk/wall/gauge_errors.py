@@ -207,7 +207,7 @@ class _Crew:
         )
         logs = _log_likelihood(commons, _SIZES_MM**2 + extras[:, None])
         offsets = self._learnt(logs, owners, self.start.survey_mm, _LEAST_SHARE_OF_START)
-        return list(map(GaugeErrors, gauges, offsets))
+        return list(map(GaugeErrors, gauges, offsets, strict=True))
 
 
 class PlantErrors:

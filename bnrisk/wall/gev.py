@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 from scipy.special import gamma
 
-from bnrisk.core.arrays import Floats
+from bnrisk.core.arrays import Floats, FloatsLike
 
 # Beyond these the likelihood is irregular, or the variance infinite, and a small sample's fit means nothing.
 SHAPE_LIMIT = 0.5
@@ -25,11 +24,11 @@ _FIRST_SHAPE_LIMIT, _IMPOSSIBLE = 0.35, 1e12
 _SPIKE_SHARE = 0.25
 
 
-def _away_from_zero(shape: ArrayLike) -> Floats:
+def _away_from_zero(shape: FloatsLike) -> Floats:
     return np.where(np.abs(shape) < _NEARLY_GUMBEL, _NEARLY_GUMBEL, shape)
 
 
-def reduced(standard: ArrayLike, shape: ArrayLike) -> Floats:
+def reduced(standard: FloatsLike, shape: FloatsLike) -> Floats:
     """The Gumbel variate y = −ln(−ln F) = ln(1 + ξ z) / ξ, of z = (x − location) / scale.
 
     It is infinite outside the support, where 1 + ξ z ≤ 0.
@@ -42,7 +41,7 @@ def reduced(standard: ArrayLike, shape: ArrayLike) -> Floats:
         return np.asarray(np.log1p(np.maximum(xi * np.asarray(standard), -1)) / xi)
 
 
-def gumbel_cdf(variate: ArrayLike) -> Floats:
+def gumbel_cdf(variate: FloatsLike) -> Floats:
     """F = exp(−exp(−y)), for any variate y (Gumbel, Statistics of Extremes).
 
     >>> round(float(gumbel_cdf(0)), 4)  # 1 / e
@@ -52,7 +51,7 @@ def gumbel_cdf(variate: ArrayLike) -> Floats:
         return np.asarray(np.exp(-np.exp(np.negative(variate))))
 
 
-def gumbel_sf(variate: ArrayLike) -> Floats:
+def gumbel_sf(variate: FloatsLike) -> Floats:
     """1 − F, with its digits kept in the far tail, where it nears exp(−y).
 
     >>> f"{gumbel_sf(50):.3e}"
@@ -77,25 +76,25 @@ class Gev:
     scale: float
     shape: float = 0.0
 
-    def variate(self, values: ArrayLike) -> Floats:
+    def variate(self, values: FloatsLike) -> Floats:
         standard = (np.asarray(values, dtype=np.float64) - self.location) / self.scale
         return reduced(standard, self.shape) if self.shape else standard
 
-    def at_variate(self, variate: ArrayLike) -> Floats:
+    def at_variate(self, variate: FloatsLike) -> Floats:
         variates = np.asarray(variate, dtype=np.float64)
         standard = np.expm1(self.shape * variates) / self.shape if self.shape else variates
         return np.asarray(self.location + self.scale * standard)
 
-    def cdf(self, values: ArrayLike) -> Floats:
+    def cdf(self, values: FloatsLike) -> Floats:
         return gumbel_cdf(self.variate(values))
 
-    def sf(self, values: ArrayLike) -> Floats:
+    def sf(self, values: FloatsLike) -> Floats:
         return gumbel_sf(self.variate(values))
 
-    def ppf(self, probability: ArrayLike) -> Floats:
+    def ppf(self, probability: FloatsLike) -> Floats:
         return self.at_variate(-np.log(-np.log(probability)))
 
-    def log_density(self, values: ArrayLike) -> Floats:
+    def log_density(self, values: FloatsLike) -> Floats:
         variate = self.variate(values)
         with np.errstate(over="ignore", invalid="ignore"):
             density = -np.log(self.scale) - (1 + self.shape) * variate - np.exp(-variate)
@@ -135,7 +134,7 @@ def simplex_at(start: Floats) -> Floats:
     return np.vstack([start, start + 0.1 * np.eye(len(start))])
 
 
-def fit_gev(values: ArrayLike) -> tuple[Gev, str]:
+def fit_gev(values: FloatsLike) -> tuple[Gev, str]:
     """The fit and its method: maximum likelihood on standardised values, started from L-moments.
 
     The values must not all be equal. If repeated values break the likelihood fit, L-moments are used.

@@ -99,7 +99,7 @@ def _gains(matrices: Floats, misfit: Floats, gross: Floats, wrong: Bools, log_od
     matrices = with_wrong(matrices, wrong, gross)[0]
     growth = 1 + gross * np.diagonal(matrices, 0, -2, -1)
     gains = log_odds + 0.5 * (gross * times(matrices, misfit) ** 2 / growth - np.log(growth))
-    return np.where((gross > 0) & ~wrong, gains, IMPOSSIBLE)
+    return np.asarray(np.where((gross > 0) & ~wrong, gains, IMPOSSIBLE))
 
 
 def likeliest_wrong(matrices: Floats, misfit: Floats, gross: Floats, log_odds: float) -> Ints:

@@ -16,7 +16,7 @@ class LossHistory:
     losses: list[dict[str, float]]
     in_service: date | None = None
 
-    def before_last(self) -> "LossHistory":
+    def before_last(self) -> LossHistory:
         return LossHistory(self.days[:-1], self.losses[:-1], self.in_service)
 
     def _since(self, survey: int) -> Floats:

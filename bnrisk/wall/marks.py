@@ -43,7 +43,7 @@ class Marks(NamedTuple):
     is_confirmed: Bools
 
     @classmethod
-    def of(cls, tracks: Sequence[Sequence[Mark]], survey_days: float) -> "Marks":
+    def of(cls, tracks: Sequence[Sequence[Mark]], survey_days: float) -> Marks:
         longest = max(map(len, tracks))
         surveys = survey_numbers((mark.day for track in tracks for mark in track), survey_days)
         shared: dict[tuple[Source, int], int] = {}
@@ -66,7 +66,7 @@ class Marks(NamedTuple):
         return cls(years, mm, errors, starts > 0, gauged > 0, survey.astype(np.int64), confirmed > 0)
 
     @classmethod
-    def stacked(cls, items: Sequence["Marks"]) -> "Marks":
+    def stacked(cls, items: Sequence[Marks]) -> Marks:
         return cls(*map(np.array, zip(*items, strict=True)))
 
     @property

@@ -73,7 +73,7 @@ class Measurements:
         rows: list[Any] = [*self.thickness, *self.tubes, *self.floors]
         return sorted({row.day for row in rows})
 
-    def before(self, end: date) -> "Measurements":
+    def before(self, end: date) -> Measurements:
         if not self.days or self.days[-1] < end:
             return self
         return replace(
@@ -102,7 +102,7 @@ class Measurements:
         return sha256(self.content)
 
     @classmethod
-    def from_bytes(cls, content: bytes, item: str, files: dict[str, str]) -> "Measurements":
+    def from_bytes(cls, content: bytes, item: str, files: dict[str, str]) -> Measurements:
         def reading(row: list[Any]) -> WallReading:
             kept = dict(zip((*_KEPT, *_KEPT_IF_UNCERTAIN, "pipe"), row, strict=False))
             kept |= {key: kept[key] and date.fromisoformat(kept[key]) for key in ("day", "in_service")}

@@ -23,11 +23,11 @@ class OtherLoss(NamedTuple):
     delays: Floats
 
     @classmethod
-    def none(cls, items: int, locations: int) -> "OtherLoss":
+    def none(cls, items: int, locations: int) -> OtherLoss:
         return cls(np.zeros((items, locations)), np.zeros((items, 0)), np.zeros((items, 0)))
 
     @classmethod
-    def stacked(cls, losses: Sequence["OtherLoss"]) -> "OtherLoss":
+    def stacked(cls, losses: Sequence[OtherLoss]) -> OtherLoss:
         """Several items' in one. Those with fewer ramps are given some with no rate."""
         lost, rates, delays = zip(*losses, strict=True)
         most = max(part.shape[1] for part in rates)
@@ -37,7 +37,7 @@ class OtherLoss(NamedTuple):
 
         return cls(np.concatenate(lost), padded(rates), padded(delays))
 
-    def by_side(self) -> tuple["OtherLoss", "OtherLoss"]:
+    def by_side(self) -> tuple[OtherLoss, OtherLoss]:
         """The last ramp, which is on the measured side of the wall; and the rest, which is on the other."""
         lost, rates, delays = self
         return OtherLoss(0 * lost, rates[:, -1:], delays[:, -1:]), OtherLoss(

@@ -30,7 +30,7 @@ class TableLoss:
         self._rates = np.array([rates, rates**2])
         self._totals = (self._rates * np.append(0, spans)).cumsum(axis=2)
 
-    def with_past_rate(self, rates_mm_y: Floats) -> "TableLoss":
+    def with_past_rate(self, rates_mm_y: Floats) -> TableLoss:
         return TableLoss(self._last, self._by_quarter, rates_mm_y)
 
     def _until(self, times: Floats) -> Floats:

@@ -27,10 +27,10 @@ class Bottom:
     cathodic_protection: bool = False
     cause_removed: bool = False
 
-    def in_mm(self, unit: str) -> "Bottom":
+    def in_mm(self, unit: str) -> Bottom:
         return self.converted(unit, "mm")
 
-    def converted(self, unit: str, target: str) -> "Bottom":
+    def converted(self, unit: str, target: str) -> Bottom:
         names = ("original", "minimum", "repair_to", "top_depth", "bottom_depth", "scan_threshold")
         lengths = {name: getattr(self, name) for name in names}
         converted = {name: length and convert(length, unit, target) for name, length in lengths.items()}

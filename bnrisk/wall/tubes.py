@@ -78,7 +78,7 @@ class Stratum:
     method: gumbel.Method
 
     @classmethod
-    def fitted(cls, name: str, tubes: int, losses: Floats, method: gumbel.Method = "mle") -> "Stratum":
+    def fitted(cls, name: str, tubes: int, losses: Floats, method: gumbel.Method = "mle") -> Stratum:
         for used in (method, "moments"):
             if math.isfinite((fit := gumbel.fit_gumbel(losses, used)).location):
                 break
@@ -137,7 +137,7 @@ class CensoredStratum(Stratum):
     plausible: PlausibleFits
 
     @classmethod
-    def of(cls, name: str, tubes: int, ranges: LossRanges, wall: float) -> "CensoredStratum":
+    def of(cls, name: str, tubes: int, ranges: LossRanges, wall: float) -> CensoredStratum:
         # In one order, so that the order of a file's rows changes no digit.
         order = np.lexsort([ranges.least, ranges.most])
         ranges = LossRanges(ranges.least[order], ranges.most[order])

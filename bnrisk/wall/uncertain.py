@@ -154,7 +154,7 @@ class _History(NamedTuple):
     usual: float
 
     @classmethod
-    def of(cls, points: Sequence[tuple[date, float]]) -> "_History":
+    def of(cls, points: Sequence[tuple[date, float]]) -> _History:
         days, walls = sorted({day for day, _ in points}), [wall for _, wall in points]
         ends = {days[0], *days[-2:]}
         return cls(sorted(point for point in points if point[0] in ends), min(walls), median(walls))

@@ -20,7 +20,7 @@ class PlantDraft:
     content: bytes
 
     @classmethod
-    def of(cls, path: Path) -> "PlantDraft":
+    def of(cls, path: Path) -> PlantDraft:
         content = limits.read_bytes(path, path.name, limits.YAML_BYTES)
         return cls(path, content, content)
 
@@ -32,7 +32,7 @@ class PlantDraft:
     def document(self) -> Document:
         return parse_yaml(self.content, self.path.name)
 
-    def with_edits(self, edits: Sequence[Edit]) -> "PlantDraft":
+    def with_edits(self, edits: Sequence[Edit]) -> PlantDraft:
         return replace(self, content=edited(self.content, self.path.name, edits))
 
     def load(self) -> Plant:

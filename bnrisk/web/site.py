@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from bnrisk.core.files import StrPath
 from bnrisk.core.results import PlantResult
@@ -16,7 +16,6 @@ from bnrisk.plant.load import Plant, load_plant
 from bnrisk.workflows.approve import approve
 from bnrisk.workflows.history import history
 
-_Value = TypeVar("_Value")
 # A database server's ledger, or a network file elsewhere, can change with no sign here.
 _KEPT_SECONDS = 300
 _MOST_KEPT = 16
@@ -48,7 +47,7 @@ class Site:
         with self.lock:
             self._kept.clear()
 
-    def kept(self, key: object, make: Callable[[], _Value]) -> _Value:
+    def kept[Value](self, key: object, make: Callable[[], Value]) -> Value:
         with self.lock:
             if self._stamp() != self._stamps or len(self._kept) > _MOST_KEPT:
                 self._kept.clear()
@@ -63,7 +62,7 @@ class Site:
                 self._kept["plant"], self._stamps = plant, self._stamp()
             if key not in self._kept:
                 self._kept[key] = make()
-            found: _Value = self._kept[key]
+            found: Value = self._kept[key]
             return found
 
     @property

@@ -194,7 +194,7 @@ def _no_longer_listed(stored: Histories, histories: Histories) -> list[Notice]:
     )
 
 
-def _windows(data: PlantData, whole: PlantResult) -> "IowResult | None":
+def _windows(data: PlantData, whole: PlantResult) -> IowResult | None:
     """The operating windows over the last quarter, priced as the items stood at its start."""
     if not (data.plant.windows and whole.periods):
         return None

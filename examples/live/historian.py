@@ -27,7 +27,7 @@ def reading(tag: str, time: datetime, *, is_live: bool) -> ua.DataValue:
         value += 25
     has_failed = tag == "TI-102" and time.day == 1 and time.hour < 3
     status = ua.StatusCodes.BadSensorFailure if has_failed else ua.StatusCodes.Good
-    return ua.DataValue(ua.Variant(round(value, 2)), ua.StatusCode(status), SourceTimestamp=time)
+    return ua.DataValue(ua.Variant.from_python(round(value, 2)), ua.StatusCode(status), SourceTimestamp=time)
 
 
 async def serve(port: int) -> None:
@@ -39,9 +39,16 @@ async def serve(port: int) -> None:
     namespace = await server.register_namespace("urn:bnrisk:simulated")
     hour, nodes = datetime.now(UTC).replace(minute=0, second=0, microsecond=0), {}
     for tag, (usual, unit) in TAGS.items():
-        node = nodes[tag] = await server.nodes.objects.add_variable(ua.NodeId(tag, namespace), tag, usual)
+        node = nodes[tag] = await server.nodes.objects.add_variable_with_id(
+            ua.NodeId(tag, namespace), ua.QualifiedName(tag, namespace), ua.Variant.from_python(usual)
+        )
         shown = ua.EUInformation(DisplayName=ua.LocalizedText(unit))
-        await node.add_property(ua.NodeId(f"{tag}.unit", namespace), "0:EngineeringUnits", shown)
+        await node.add_property_with_id(
+            ua.NodeId(f"{tag}.unit", namespace),
+            ua.QualifiedName("EngineeringUnits"),
+            ua.Variant.from_python(shown),
+        )
+        await node.set_attr_bit(ua.AttributeIds.AccessLevel, ua.AccessLevel.HistoryRead)
         await history.new_historized_node(node.nodeid, None)
         for hours in range(PAST // timedelta(hours=1), -1, -1):
             await history.save_node_value(
@@ -51,7 +58,7 @@ async def serve(port: int) -> None:
         print(f"The simulated historian is at opc.tcp://127.0.0.1:{server.bserver.port}", flush=True)
         while True:
             for tag, node in nodes.items():
-                await node.write_value(latest := reading(tag, datetime.now(UTC), is_live=True))
+                await node.write_data_value(latest := reading(tag, datetime.now(UTC), is_live=True))
                 await history.save_node_value(node.nodeid, latest)
             await asyncio.sleep(STEP.total_seconds())
 

@@ -35,7 +35,7 @@ class Axis:
     crude: Assay | None = None
 
     @classmethod
-    def named(cls, typed: str, plant: Plant, assays: Assays, place: str) -> "Axis":
+    def named(cls, typed: str, plant: Plant, assays: Assays, place: str) -> Axis:
         """From `temperature`, `temperature.shift`, or a crude's name."""
         stem, _, operation = (
             typed.rpartition(".") if typed.rpartition(".")[2] in OPERATIONS else (typed, "", "set")

@@ -58,7 +58,7 @@ class BaseCase:
         return replace(self.case, account=self.case.account.having_reached(recorded_reach(self.case)))
 
     @cached_property
-    def _parts(self) -> list["BaseCase"]:
+    def _parts(self) -> list[BaseCase]:
         """The whole item, and then each of its subsets."""
         if not self.item.subsets:
             return [self]

@@ -35,7 +35,7 @@ class Change:
         return np.clip(changed, self.floor, self.cap)
 
     @classmethod
-    def of(cls, quantity: Quantity, **operations: float) -> "Change":
+    def of(cls, quantity: Quantity, **operations: float) -> Change:
         if "set" in operations:
             operations = operations | {
                 "scale": 0,

@@ -220,7 +220,7 @@ def _sweep(base: BaseQuarter, typed: Mapping[str, list[str]], horizon: date, pla
         )
         for values in places
     ]
-    points = list(map(SweepPoint, map(list, places), forwards(base.cases, scenarios, horizon)))
+    points = list(map(SweepPoint, map(list, places), forwards(base.cases, scenarios, horizon), strict=True))
     return Sweep([axis.label for axis in axes], points, [axis.shown for axis in axes])
 
 

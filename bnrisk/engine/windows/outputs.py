@@ -97,7 +97,7 @@ def announced_once(result: IowResult, path: Path) -> IowResult:
         before = state["statuses"]
     except FileNotFoundError:
         pass
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+    except OSError, ValueError, KeyError, TypeError, AttributeError:
         _check_ours(path, b'{"bnrisk_iow_state"', "state file")
         warnings.append(
             Notice("state_unreadable", f"{path} cannot be read, so every excursion is announced again.")

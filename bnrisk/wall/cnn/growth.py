@@ -33,7 +33,7 @@ class Growth:
             self.age * (1 + np.maximum(loss - self.loss, 0) / self.scale) ** (1 / self.exponent)
         )
 
-    def scattered(self, gauge: float, spread: float, count: int, rng: np.random.Generator) -> "Growth":
+    def scattered(self, gauge: float, spread: float, count: int, rng: np.random.Generator) -> Growth:
         """Rows of what the truth may be: the reading off by the gauge's error, and the growth by a factor."""
         errors, factors = rng.standard_normal((2, count, 1))
         loss = np.maximum(self.loss + gauge * errors, gauge / 2)

@@ -40,13 +40,13 @@ class History:
         """Metal does not grow back, so the deepest reading so far is kept."""
         return np.maximum.accumulate(self.losses)
 
-    def credible(self, slack: float) -> "History":
+    def credible(self, slack: float) -> History:
         """Without last readings that are thicker than an earlier one by over `slack`: they would
         hide its rate.
         """
         return self.before(self.campaigns[np.flatnonzero(self.deepest - self.losses <= slack)[-1]] + 1)
 
-    def before(self, campaign: int) -> "History":
+    def before(self, campaign: int) -> History:
         kept = sum(earlier < campaign for earlier in self.campaigns)
         return replace(
             self, campaigns=self.campaigns[:kept], ages=self.ages[:kept], losses=self.losses[:kept]

@@ -95,7 +95,7 @@ class TubeNetwork:
     @classmethod
     def trained(
         cls, windows: Windows, tubes: list[str], rng: np.random.Generator, on_step: Callable[[int, int], None]
-    ) -> "TubeNetwork":
+    ) -> TubeNetwork:
         mean = windows.shapes.mean(axis=0)
         spread, unit = max(float((windows.shapes - mean).std()), 1e-3), float(windows.target.mean())
         standard = (windows.shapes - mean) / spread
@@ -126,7 +126,7 @@ class TubeNetwork:
             raise refuse(path, f"cannot be written ({error.strerror}).") from None
 
     @classmethod
-    def load(cls, path: Path) -> "TubeNetwork":
+    def load(cls, path: Path) -> TubeNetwork:
         try:
             with zipfile.ZipFile(path) as archive:
                 if sum(member.file_size for member in archive.infolist()) > _LARGEST_FILE_BYTES:

@@ -67,7 +67,7 @@ class Windows:
     target: Floats
 
     @classmethod
-    def joined(cls, parts: "Sequence[Windows]") -> "Windows":
+    def joined(cls, parts: Sequence[Windows]) -> Windows:
         return cls(*(np.concatenate([getattr(part, key) for part in parts]) for key in cls.__annotations__))
 
 
@@ -82,7 +82,7 @@ class Bootstrap:
     real_share: float = 1.0
 
     @classmethod
-    def fitted(cls, histories: Sequence[History], gauge: float) -> "Bootstrap":
+    def fitted(cls, histories: Sequence[History], gauge: float) -> Bootstrap:
         rates, exponent = np.sort(mean_rates(histories, gauge)), bundle_exponent(histories, gauge)
         shape = float(weibull(rates)["c"]) if rates[-1] > rates[0] * (1 + 1e-6) else np.inf
         squares = sum(

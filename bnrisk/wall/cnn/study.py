@@ -32,7 +32,7 @@ _DRAWS = 1000
 _LEAST_SPREAD, _UNTRIED_SPREAD = 0.2, 0.4
 
 
-def network_class() -> "type[TubeNetwork]":
+def network_class() -> type[TubeNetwork]:
     try:
         from bnrisk.wall.cnn.network import TubeNetwork
     except ImportError as error:
@@ -42,7 +42,7 @@ def network_class() -> "type[TubeNetwork]":
 
 @dataclass(frozen=True)
 class Fit:
-    network: "TubeNetwork"
+    network: TubeNetwork
     bootstrap: Bootstrap
 
     def growths(self, histories: Sequence[History], rng: np.random.Generator) -> dict[Method, Growth]:
@@ -174,7 +174,7 @@ def study(
     *,
     gauge: float = GAUGE_ERROR,
     seed: int = 0,
-    network: "TubeNetwork | None" = None,
+    network: TubeNetwork | None = None,
     progress: Progress = lambda *_: None,
 ) -> Study:
     """Lives count from `day`. With a saved `network`, only the held-back comparison trains one."""
