@@ -1,10 +1,12 @@
 import hashlib
+import json
 
 import pytest
 from pytest import approx
 from sites import errors_of, item, q3, series, warned
 
 import bnrisk
+from bnrisk.ledger.documents import sealed_text
 from bnrisk.ledger.store import Store
 
 pytestmark = pytest.mark.usefixtures("either_ledger")
@@ -250,3 +252,22 @@ def test_a_changed_tag_with_no_export_is_warned_of(two_quarters):
 def test_an_id_in_another_case_keeps_its_account(two_quarters):
     (two_quarters.folder / "process.csv").unlink()
     assert two_quarters.plant(item("e-1")).result().remaining_days == approx(3374)
+
+
+@pytest.mark.parametrize("sign", ["version", "keys"])
+def test_a_ledger_of_a_newer_version_asks_for_that_version(site, run, sign):
+    site.update()
+    if sign == "version":
+        site.sql("update bnrisk_runs set version = '0.10.0'")
+    else:
+        [(text,)] = site.sql("select document from bnrisk_results")
+        document = json.loads(text) | {"a_later_key": 1}
+        del document["document_sha256"]
+        site.sql("update bnrisk_results set document = '{}'".format(sealed_text(document).replace("'", "''")))
+    path = site.folder / "results" / "ledger.sqlite"
+    whole = path.read_bytes()
+    for command in ("update", "history", "check"):
+        ran = run(command, site.path)
+        assert ran.status == 2 and "needs a newer version" in ran.err
+        assert "damaged" not in ran.err and "backup" not in ran.err
+    assert path.read_bytes() == whole

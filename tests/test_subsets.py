@@ -160,3 +160,15 @@ class TestAGap:
 def test_too_many_mechanisms_are_refused(site):
     site.plant(item(mechanisms=[rate(0.01 * at) for at in range(1, 14)], tags={}))
     assert "13 are listed, and an item can have at most 12" in errors_of(site.update)
+
+
+@pytest.mark.slow
+def test_ten_mechanisms_on_a_measured_item_have_a_pof_by_api581(site):
+    site.write("walls.csv", "item,date,thickness\nE-1,2019-07-01,11\nE-1,2023-07-01,10.6\n")
+    keys = {"tags": {}, "in_service": "2015-07-01", "nominal_mm": 11.4, "required_mm": 5, "api581": True}
+    items = (item(mechanisms=[rate(0.1)] * count, **keys) for count in (1, 10))
+    one, ten = (
+        site.plant(each, data={"thickness": "walls.csv"}).result(out=site.folder / str(at))
+        for at, each in enumerate(items)
+    )
+    assert ten.api581["damage_factor"] == approx(one.api581["damage_factor"])

@@ -18,6 +18,7 @@ from bnrisk.ledger import schema
 from bnrisk.ledger.documents import FORMAT, READABLE_FORMATS
 from bnrisk.ledger.draft import Draft
 from bnrisk.ledger.intact import check_intact, create_if_missing
+from bnrisk.ledger.newer import check_versions, needs_newer
 from bnrisk.ledger.store import Store
 
 FILE_NAME = "ledger.sqlite"
@@ -181,11 +182,8 @@ class Ledger:
             return write
         stated = connection.scalar(select(schema.info.c.value).where(schema.info.c.key == "format"))
         if stated not in READABLE_FORMATS:
-            raise refuse(
-                self.name,
-                f"the ledger has format {stated}, and this version of bnrisk reads up to format {FORMAT}. "
-                "Install a newer bnrisk. The ledger was not changed.",
-            )
+            raise needs_newer(self.name, f"has format {stated}")
+        check_versions(self.name, connection.scalars(select(schema.runs.c.version).distinct()))
         if write and stated != str(FORMAT):
             # An older bnrisk then asks for a newer one, where it would take the new rows for damage.
             connection.execute(

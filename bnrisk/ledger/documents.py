@@ -62,11 +62,18 @@ def _sealed(body: str) -> str:
     return f'{body}{_SEAL}"{sha256(body.encode())}"}}'
 
 
+class UnknownKeysError(Exception):
+    """A result matches its hash, and so is whole, but has keys that only a later version knows."""
+
+
 def stored_result(text: str) -> ItemResult:
     """Raises TypeError or ValueError if the document is damaged."""
     document = dict(orjson.loads(text))
-    if document.pop("document_sha256", None) and not is_sealed(text):
-        raise ValueError("a result does not match its hash")
+    if document.pop("document_sha256", None):
+        if not is_sealed(text):
+            raise ValueError("a result does not match its hash")
+        if document.keys() - _RESULT_KEYS:
+            raise UnknownKeysError
     if "notices" not in document:
         document["notices"] = notices_for(document.get("warnings", []))
     entries = document["mechanisms"] if "mechanisms" in document else only_mechanism(document)

@@ -16,7 +16,8 @@ from bnrisk.core.strict_json import dumps
 from bnrisk.core.version import __version__
 from bnrisk.exposure.steps import Steps
 from bnrisk.ledger.approvals import Approvals
-from bnrisk.ledger.documents import result_text, stored_result
+from bnrisk.ledger.documents import UnknownKeysError, result_text, stored_result
+from bnrisk.ledger.newer import needs_newer
 from bnrisk.ledger.schema import results, runs, series
 from bnrisk.wall.measurements import Measurements
 
@@ -102,6 +103,8 @@ class Store:
             quarter = row["period"]
             try:
                 result = stored_result(row["document"])
+            except UnknownKeysError:
+                raise needs_newer(self.name, "holds results that have new keys") from None
             except ValueError, TypeError:
                 raise self._damaged(f"the result of {row['item']} in {quarter}") from None
             found.append(Revision(quarter, row["revision"], row["recorded_at"], row["reason"], result))

@@ -85,15 +85,20 @@ class Damage:
     places: Sequence[Place]
     losses: Callable[[Floats], tuple[Floats, Floats]]
 
-    def beside(self, other: Damage) -> Damage:
-        """With more places of the same item."""
+    @classmethod
+    def together(cls, damages: Sequence[Damage]) -> Damage:
+        """The places of several, which are all of one item."""
+        if len(damages) == 1:
+            return damages[0]
 
         def losses(years: Floats) -> tuple[Floats, Floats]:
-            inside, outside = map(np.concatenate, zip(self.losses(years), other.losses(years), strict=True))
+            by_side = zip(*(damage.losses(years) for damage in damages), strict=True)
+            inside, outside = map(np.concatenate, by_side)
             return inside, outside
 
-        attack = self.attack._replace(mechanisms=self.attack.mechanisms or other.attack.mechanisms)
-        return Damage(attack, [*self.places, *other.places], losses)
+        mechanisms = next(filter(None, (damage.attack.mechanisms for damage in damages)), ())
+        places = [place for damage in damages for place in damage.places]
+        return cls(damages[0].attack._replace(mechanisms=mechanisms), places, losses)
 
     def factors(self, years: Floats) -> Factors:
         """API RP 581, Part 2: the larger of the thinning and external factors if the damage is local, and

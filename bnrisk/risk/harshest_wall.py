@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -39,7 +38,7 @@ def _worst_of(walls: Sequence[WallState]) -> WallState:
         min(known(wall.risk_years for wall in walls), default=None),
         [warning for wall in walls for warning in wall.warnings],
         most_pressing([pair for wall in sorted(walls, key=_order) for pair in wall.why_measure.items()]),
-        reduce(Damage.beside, damages) if damages else None,
+        Damage.together(damages) if damages else None,
     )
 
 

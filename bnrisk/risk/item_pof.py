@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from datetime import date
-from functools import reduce
 
 import numpy as np
 
@@ -43,7 +42,7 @@ def damage_of(assessment: Assessment, *, is_doubted: bool) -> Damage | None:
     if assessment.wall:
         return assessment.wall.damage
     damages = [nominal_damage(each, is_doubted=is_doubted) for each in assessment.whole_and_subsets]
-    return reduce(Damage.beside, filter(None, damages)) if damages[0] else None
+    return Damage.together(list(filter(None, damages))) if damages[0] else None
 
 
 def about_pof_alone(assessment: Assessment, pof: float | None, warnings: Sequence[Notice]) -> list[Notice]:
