@@ -40,7 +40,8 @@ def test_each_change_comes_with_its_cause(site):
     assert (updated.changes[0].item, updated.changes[-1].item, "same" in changes) == ("thin", "cool", False)
     # 3,558 days at 1 a day are 9.7 years. 3,006 at the mean of 1 and 6 a day are 2.4.
     assert "life fell from 9.7 to 2.4 years" in changes["hot"].what.lower()
-    assert changes["hot"].why.endswith("mm/y (higher temperature).") and "rose" in changes["hot"].why
+    assert changes["hot"].why.endswith("mm/y (higher temperature, from 250 to 330 °C).")
+    assert "rose" in changes["hot"].why
     assert "fell" in changes["cool"].why and "lower temperature" in changes["cool"].why
     assert "no life left" in changes["thin"].what and "measured on 2023-11-01" in changes["thin"].why
     assert "now overdue" in changes["late"].what and "0 of 1 due" in changes["late"].why

@@ -101,7 +101,7 @@ def test_check_says_how_files_were_understood_and_writes_nothing(site, run):
         "process.csv", q3("482,0", tag="TI-1 [°F]").replace(",", ";").replace(";0\n", ",0\n").encode("cp1252")
     )
     before = set(site.folder.rglob("*"))
-    ran = run("check", site.path)
+    ran = run("check", site.path, "--detail")
     for words in (
         "cp1252, semicolon-separated, decimal comma",
         "°F for TI-1",

@@ -198,7 +198,7 @@ def test_a_changed_release_revises_the_result(site):
     assert not site.update().revisions
     smaller = REFLUX | {"component_mass_kg": 2, "inventory_mass_kg": 2, "pressure_kpa_abs": 102}
     (revision,) = site.plant(item(release=smaller, consequence=None)).update().revisions
-    assert revision.reason == "the item's release"
+    assert revision.reason.startswith("the item's release (pressure_kpa_abs from 900 to 102, ")
     assert "inventory_mass_kg" in said(revision.result, "markedly_safer")
     assert site.history().periods[0].items[0].release == revision.result.release
 
@@ -249,7 +249,7 @@ class TestRegister:
 
 def test_check_the_workbook_and_the_sheet_show_the_steps(site, run, page):
     site.plant(item(release=REFLUX))
-    assert "730.6 m²," in run("check", site.path).out
+    assert "730.6 m²," in run("check", site.path, "--detail").out
     bnrisk.update(site.path)
     (workbook,) = (site.folder / "results").glob("*.xlsx")
     holes = pd.read_excel(workbook, "Release holes", engine="calamine")

@@ -49,9 +49,10 @@ def test_a_correction_adds_a_revision_keeps_the_old_and_carries_through(two_quar
     update = two_quarters.update("2023Q3")
     assert [period.period for period in update.periods] == ["2023Q3"]
     assert remaining(two_quarters) == approx([3650 - 552, 3650 - 552 - 184])
+    hotter = "process or feed data (temperature at TI-1, mean from 250 to 330 °C)"
     assert revisions(two_quarters)[1::2] == [
-        ("2023Q3", 2, "process or feed data"),
-        ("2023Q4", 2, "life carried in"),
+        ("2023Q3", 2, hotter),
+        ("2023Q4", 2, f"life carried in, as 2023Q3 was revised for {hotter}"),
     ]
     assert two_quarters.sql(
         "select remaining_days from bnrisk_results where revision = 1 order by period"

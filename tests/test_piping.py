@@ -215,7 +215,7 @@ class TestInAPlant:
     def test_keys_give_the_allowance_and_check_shows_how(self, site, run):
         site.plant(item(**self.KEYS))
         assert load_plant(site.path).items[0].allowance_mm == approx(17.48 - 4.799, abs=0.001)
-        shown = " ".join(run("check", site.path).out.split())
+        shown = " ".join(run("check", site.path, "--detail").out.split())
         assert "NPS 12 Sch 80: its schedule gives 17.48 mm; required 4.80 mm" in shown
 
     def test_a_drain_has_its_own_limit_and_the_ledger_keeps_its_pipe(self, site):

@@ -137,7 +137,7 @@ def test_a_wall_that_may_be_misread_is_not_put_low_on_the_matrix(site):
 def test_a_changed_nominal_wall_revises_the_result(site):
     site.plant(line()).update("2023Q3")
     (revision,) = site.plant(line(nominal_mm=7)).update("2023Q3").revisions
-    assert revision.reason == "the item's settings"
+    assert revision.reason == "the item's settings (nominal_mm from 8.18 to 7)"
     assert revision.result.pof_per_year == pytest.approx(3.06e-5 * by_hand(7, 1.2))
 
 

@@ -188,7 +188,8 @@ def test_a_clad_items_sheet_draws_the_network_of_the_metal_that_is_exposed(site,
 def test_the_terminal_names_mechanisms(site, run):
     outside = {"name": "stated_rate", "design": {"rate": 2}}
     site.plant(item(mechanisms=["sulfidation", outside], service="amine"))
-    checked = run("check", site.path)
+    checked = run("check", site.path, "--detail")
     assert "sulfidation, stated_rate" in checked.out and "bnrisk cannot assess it" in checked.out
-    assert "No credit for E-1" in checked.err
+    assert "neither assessed nor ruled out for E-1" in checked.err
+    assert "No credit" in checked.out
     assert re.search(r"(?s)thinning.*stated", run("update", site.path, "--no-report").out)

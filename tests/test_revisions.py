@@ -48,7 +48,9 @@ def test_a_setting_revises_only_the_results_that_it_changes(site):
     items = item(piping_class=1, reference_life_days=36500), item("E-2")
     site.plant(*items).update()
     update = site.plant(*items, codes={"longest_years_class_1": 4}).update()
-    assert reasons(update) == {("2023Q3", "E-1"): "the plant's settings"}
+    assert reasons(update) == {
+        ("2023Q3", "E-1"): "the plant's settings (codes.longest_years_class_1 from the default to 4)"
+    }
     assert update.revisions[0].result.provenance["rules"] == {"codes.longest_years_class_1": 4}
 
 
@@ -142,7 +144,7 @@ class TestFormat1:
             plant.read_text(encoding="utf-8").replace("hold_hours: 12", "hold_hours: 10"), encoding="utf-8"
         )
         assert reasons(bnrisk.update(folder))["2023Q3", "COOL"].startswith(
-            "the plant's settings; a new version"
+            "the plant's settings (settings.hold_hours from the default to 10); a new version"
         )
 
 

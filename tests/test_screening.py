@@ -85,7 +85,9 @@ def test_a_stated_service_withholds_credit_until_all_is_answered(site):
     answered = update.periods[0].items[0]
     assert answered.pof_per_year == plain.pof_per_year
     assert [entry["reason"] for entry in answered.screening] == [DRY, DRY, "PWHT"]
-    assert [revision.reason for revision in update.revisions] == ["the item's settings"]
+    assert [revision.reason for revision in update.revisions] == [
+        "the item's settings (ruled_out.wet_h2s_cracking from none to PWHT)"
+    ]
     assert "ruled_out" in said(answered, "markedly_safer")
 
 

@@ -234,7 +234,8 @@ def test_a_revision_names_the_assay_or_the_range(unit):
     plant(unit, streams={"VGO": {"cut": [370, 600]}}).update()
     unit.write("feed.csv", cargoes(("2023-07-01", "Sour", 1), ("2023-08-01", "Sweet", 1)))
     unit.update()
-    assert reasons(unit) == [
+    assert reasons(unit)[1] == "the crudes' assays (sulphur, mean from 2 to 2.5 wt%)"
+    assert [reason.partition(" (")[0] for reason in reasons(unit)] == [
         "first record",
         "the crudes' assays",
         "the stream's cut range",
@@ -254,7 +255,7 @@ def test_the_ledger_redoes_a_quarter_with_every_file_gone(unit):
     assert unit.result("2023Q3") == first
     again = plant(unit, item(stream="VGO", base_pof_per_year=0.01)).result("2023Q3")
     assert (again.table_loss_mm, again.pof_per_year) == (first.table_loss_mm, 2 * first.pof_per_year)
-    assert reasons(unit) == ["first record", "the item's settings"]
+    assert reasons(unit) == ["first record", "the item's settings (base_pof_per_year from 0.005 to 0.01)"]
 
 
 def test_a_new_range_that_cannot_reach_an_old_quarter_is_told(unit):
@@ -339,7 +340,7 @@ def test_windows_watch_a_stream_and_cost_its_lines(unit):
 
 
 def test_check_shows_the_crudes_and_streams(unit, run):
-    shown = " ".join(run("check", unit.path).out.split())
+    shown = " ".join(run("check", unit.path, "--detail").out.split())
     assert "Sour 3 in cuts.csv 1.65 1.65 0.5 0.5" in shown
     assert "Residue 370 °C and up none" in shown
     assert "Residue Sour 50.0 2.8 0.8" in shown

@@ -23,7 +23,7 @@ WALLS = Path(__file__).parent.parent / "examples" / "walls"
 METRIC_UNIT = re.compile(r"°C|\b(mm|MPa|kPa|kg|m/s|m²|\w+_mpa)(?!\w)")
 SOME = ["--item", "E-8", "--item", "L-14"]
 COMMANDS = {
-    "check": ["--period", "2024Q4"],
+    "check": ["--detail", "--period", "2024Q4"],
     "iow": ["--from", "2024-12-01", "--to", "2024-12-08"],
     "whatif": ["--shift", "temperature=18 °F", "--sweep", "temperature=400 °F:600 °F:3", "--tornado", *SOME],
     "limit": ["temperature", "--step", "20 °F", *SOME],

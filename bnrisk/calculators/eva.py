@@ -13,7 +13,6 @@ from bnrisk.calculators.declaration import Argument, Usage
 from bnrisk.calculators.inputs import (
     GOVERNING_CONFIDENCE,
     ROUNDING,
-    SIGNIFICANCE,
     Data,
     ItemName,
     ReadSettings,
@@ -42,7 +41,7 @@ from bnrisk.readers.surveys import read_survey
 from bnrisk.wall import gumbel
 from bnrisk.wall.alternatives import Alternative, compare, compare_censored
 from bnrisk.wall.campaigns import campaigns
-from bnrisk.wall.fit_tests import stratum_p_values, tie_warning
+from bnrisk.wall.fit_tests import SIGNIFICANCE, stratum_p_values, tie_warning
 from bnrisk.wall.gev import Gev
 from bnrisk.wall.tube_samples import Tubes, strata_of
 from bnrisk.wall.tubes import (
@@ -357,7 +356,7 @@ def _doubts(stratum: Stratum, result: StratumResult, bundle: Bundle, asked: str)
         yield Notice(
             "fit_rejected",
             f"The Gumbel fit is rejected (p = {min(result.ks_p, result.ad_p):.2g}), "
-            "so the bounds cannot be trusted. "
+            "so the bounds cannot be trusted. Test more tubes. "
             "If parts of the bundle corrode differently, stratify: add a `stratum` column, "
             "and give each stratum's tubes.",
         )

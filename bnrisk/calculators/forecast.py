@@ -14,7 +14,6 @@ from bnrisk.calculators.declaration import Argument, Usage
 from bnrisk.calculators.forecast_input import limit_of_loss, loss_history, may_be_walls, possible_readings
 from bnrisk.calculators.inputs import (
     ROUNDING,
-    SIGNIFICANCE,
     Data,
     InService,
     ItemName,
@@ -40,7 +39,7 @@ from bnrisk.readers.arguments import Arguments, Day, Measure
 from bnrisk.readers.surveys import read_survey
 from bnrisk.wall.campaigns import as_array
 from bnrisk.wall.convolution import FutureLoss
-from bnrisk.wall.fit_tests import gev_p_values, tie_warning
+from bnrisk.wall.fit_tests import SIGNIFICANCE, gev_p_values, tie_warning
 from bnrisk.wall.gev import SHAPE_LIMIT, Gev, fit_gev
 from bnrisk.wall.loss_history import LossHistory
 from bnrisk.wall.pipe_nominals import with_nominals

@@ -25,7 +25,6 @@ from bnrisk.wall.campaigns import Campaign, campaigns
 from bnrisk.wall.codes import Codes
 
 # A fit or a backtest is rejected under this p-value, by convention.
-SIGNIFICANCE = 0.05
 # The confidence of the thinnest-tube bound that governs a bundle's life.
 GOVERNING_CONFIDENCE = 0.95
 # Lengths that differ by less than this share are equal: converting units leaves such differences.

@@ -51,8 +51,11 @@ def check(
     out: OutFolder = None,
     ledger: LedgerUrl = None,
     as_json: AsJson = False,
+    detail: Annotated[
+        bool, typer.Option("--detail", help="Also say how each file and item was understood.")
+    ] = False,
 ) -> None:
-    """Say how every file was understood, and list every problem.
+    """List every error in the plant and its files, and then every warning.
 
     Writes nothing, and exits as an update would.
 
@@ -63,7 +66,7 @@ def check(
     with output.progress() as progress:
         progress("Reading files", 0, 1)
         result = bnrisk.check(plant, period, out=out, ledger=ledger)
-    show_check(result, as_json)
+    show_check(result, as_json, detail)
     raise typer.Exit(2 if result.problems else 1 if result.not_assessable else 0)
 
 

@@ -1,27 +1,22 @@
 """Updates and histories in the terminal."""
 
-import sys
 from collections import defaultdict
 from collections.abc import Iterable
 
-from bnrisk.cli.output import print_json, print_table, say, say_wrapped, tell, wrapped
+from bnrisk.cli.doubts_view import named, show_doubts, tell_wrapped
+from bnrisk.cli.output import print_json, print_table, say, say_wrapped, tell
+from bnrisk.core.actions import shared_actions
 from bnrisk.core.changes import changes_summary
-from bnrisk.core.display import Display
-from bnrisk.core.doubts import Doubt, doubts_of
-from bnrisk.core.errors import counted, listing
+from bnrisk.core.doubts import doubts_of
+from bnrisk.core.errors import counted
 from bnrisk.core.plan import deferral_text, life_basis, life_text
 from bnrisk.core.results import ItemResult, PlantResult
 from bnrisk.report.layout import Alarm
 from bnrisk.report.wording import about_planned, basis_key, governing_mechanism, mechanism_title
 from bnrisk.risk.cautions import percent
 
-# Of one cause, so many wordings are given in full, and so many items are named in one place.
-_MOST_WORDINGS, _MOST_IDS = 3, 40
+_MOST_REASONS = 20
 _LARGE = ("periods", "items", "revisions")
-
-
-def _tell(text: str, indent: int = 0) -> None:
-    tell(wrapped(" " * indent + text, " " * (indent + 2), sys.stderr))
 
 
 def show_update(result: PlantResult, as_json: bool) -> None:
@@ -36,8 +31,12 @@ def show_update(result: PlantResult, as_json: bool) -> None:
     revised: dict[tuple[str, str], list[str]] = defaultdict(list)
     for revision in result.revisions:
         revised[revision.period, revision.reason].append(revision.result.id)
-    for (period, reason), ids in sorted(revised.items()):
-        _tell(f"Revised {period} for {_named(ids)}. What changed: {reason}.")
+    for (period, reason), ids in sorted(revised.items())[:_MOST_REASONS]:
+        tell_wrapped(f"Revised {period} for {named(ids)}. What changed: {result.display.text(reason)}.")
+    if more := sum(len(ids) for _, ids in sorted(revised.items())[_MOST_REASONS:]):
+        tell_wrapped(
+            f"Revised {counted(more, 'more result')}. `bnrisk history --revisions` gives each reason."
+        )
     # A path stays on one line, so that it can be copied.
     for path in result.reports:
         (tell if as_json else say)(f"{'Report' if path.suffix == '.html' else 'Table'}: {path.absolute()}")
@@ -53,17 +52,17 @@ def _show_actions(result: PlantResult) -> None:
     say("\nWhat to do, the most urgent first\n")
     rows = [
         [
-            action.item,
+            named(ids),
             Alarm(action.action) if action.urgency == "now" else action.action,
             action.by,
             " ".join([result.display.text(action.why), *(f"Also: {task}." for task in action.also)]),
         ]
-        for action in result.actions
+        for ids, action in shared_actions(result.actions)
         if action.urgency != "planned"
     ]
     if rows:
         print_table(["Item", "Action", "By", "Why"], rows)
-    if planned := about_planned(result.actions):
+    if planned := about_planned(result.actions, result.plan):
         say_wrapped("\n" * bool(rows) + planned)
     for entry in result.plan.items:
         if entry.deferral:
@@ -136,27 +135,8 @@ def _show_key(bases: Iterable[str]) -> None:
         say_wrapped(f"{basis[0].upper()}{basis[1:]}: {meaning}.")
 
 
-def _named(ids: list[str]) -> str:
-    return ", ".join(ids) if len(ids) <= _MOST_IDS else f"{len(ids):,} items, such as {listing(ids[:3])}"
-
-
 def _show_doubts(result: PlantResult) -> None:
-    for doubt in doubts_of(result.periods, result.warnings):
-        _show_doubt(doubt, result.display)
-
-
-def _show_doubt(doubt: Doubt, display: Display) -> None:
-    count = f" ({counted(len(doubt.items), 'item')})" if len(doubt.items) > 1 else ""
-    _tell(f"{'Warning' if doubt.cause.needs_work else 'Note'}: {doubt.cause.meaning}{count}.")
-    of_items = [(text, ids) for text, ids in doubt.texts.items() if ids]
-    for text in (text for text, ids in doubt.texts.items() if not ids):
-        _tell(display.text(text), 2)
-    for text, ids in of_items[:_MOST_WORDINGS]:
-        _tell(f"{_named(ids)}: {display.text(text)}", 2)
-    if others := list(dict.fromkeys(name for _, ids in of_items[_MOST_WORDINGS:] for name in ids)):
-        _tell(f"Likewise: {_named(others)}.", 2)
-    if doubt.cause.needs_work:
-        _tell(f"Remedy: {doubt.cause.remedy}.", 2)
+    show_doubts(doubts_of(result.periods, result.warnings), result.display)
 
 
 def show_history(result: PlantResult, as_json: bool) -> None:
@@ -187,7 +167,11 @@ def _show_quarters(result: PlantResult) -> None:
     if result.revisions:
         headers += ["Recorded\n(UTC)", "Why"]
         entries = [
-            (each.period, each.result, [each.recorded_at[:16].replace("T", " "), each.reason])
+            (
+                each.period,
+                each.result,
+                [each.recorded_at[:16].replace("T", " "), result.display.text(each.reason)],
+            )
             for each in result.revisions
         ]
     else:
@@ -196,7 +180,7 @@ def _show_quarters(result: PlantResult) -> None:
             (
                 period.period,
                 item,
-                ["-" if item.remaining_days is None else percent(item.coverage), life_basis(item.outlook)],
+                ["-" if item.remaining_days is None else percent(item.coverage), life_basis(item)],
             )
             for period in result.periods
             for item in period.items
@@ -216,7 +200,7 @@ def _show_quarters(result: PlantResult) -> None:
         for period, item, rest in sorted(entries, key=lambda entry: (order[entry[1].id], entry[1].id))
     ]
     print_table(headers, rows, numeric=range(3, 7 if result.revisions else 8))
-    _show_key([] if result.revisions else (life_basis(item.outlook) for _, item, _ in entries))
+    _show_key([] if result.revisions else (life_basis(item) for _, item, _ in entries))
     say_wrapped(
         "Table loss is the metal lost at the rate table's rate. Days used are days of the reference life."
     )

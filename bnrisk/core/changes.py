@@ -7,9 +7,10 @@ from datetime import date
 from typing import TYPE_CHECKING, Literal, get_args
 
 from bnrisk.core.change_causes import causes
+from bnrisk.core.end_of_life import deadlines
 from bnrisk.core.errors import counted
 from bnrisk.core.periods import DAYS_PER_YEAR, Quarter
-from bnrisk.core.plan import life_text, repair_date
+from bnrisk.core.plan import life_text
 
 if TYPE_CHECKING:
     from bnrisk.core.results import ItemResult, PeriodResult
@@ -33,7 +34,9 @@ class Change:
     why: str
 
 
-def changes_between(before: PeriodResult, after: PeriodResult) -> list[Change]:
+def changes_between(
+    before: PeriodResult, after: PeriodResult, turnarounds: Sequence[date] = ()
+) -> list[Change]:
     """Changes for the worse come first, and of those the worst item's."""
     quarter, earlier = Quarter.parse(after.period), {item.id: item for item in before.items}
     found = []
@@ -42,9 +45,10 @@ def changes_between(before: PeriodResult, after: PeriodResult) -> list[Change]:
             found.append(
                 Change(new.id, "new", "New in this quarter.", f"It has no result for {before.period}.")
             )
-        elif shifts := [*_of_risk(old, new), *_of_life(old, new, quarter), *_of_plan(old, new, quarter)]:
+        elif shifts := _shifts(old, new, quarter, turnarounds):
             is_worse = any(worse for worse, _ in shifts)
-            why = causes(old, new, quarter, is_worse=is_worse)
+            of_figures = any(_of_risk(old, new)) or any(_of_life(old, new, quarter))
+            why = causes(old, new, quarter, is_worse=is_worse, of_figures=of_figures)
             what = _sentence([text for _, text in shifts])
             found.append(Change(new.id, "worse" if is_worse else "better", what, _sentence(why)))
     found += [
@@ -52,6 +56,15 @@ def changes_between(before: PeriodResult, after: PeriodResult) -> list[Change]:
         for name in earlier
     ]
     return sorted(found, key=lambda change: get_args(Direction).index(change.direction))
+
+
+def _shifts(old: ItemResult, new: ItemResult, quarter: Quarter, turnarounds: Sequence[date]) -> list[_Shift]:
+    return [*_of_risk(old, new), *_of_life(old, new, quarter), *_of_plan(old, new, quarter, turnarounds)]
+
+
+def has_changed(old: ItemResult, new: ItemResult, quarter: Quarter) -> bool:
+    """Whether `new`, which is of that quarter, would be listed beside the quarter before."""
+    return bool(_shifts(old, new, quarter, ()))
 
 
 def changes_summary(changes: Sequence[Change], items: int) -> str:
@@ -110,8 +123,13 @@ def _of_life(old: ItemResult, new: ItemResult, quarter: Quarter) -> Iterator[_Sh
             )
 
 
-def _of_plan(old: ItemResult, new: ItemResult, quarter: Quarter) -> Iterator[_Shift]:
-    if repair_date(new, quarter.end) and not repair_date(old, quarter.start):
+def _of_plan(
+    old: ItemResult, new: ItemResult, quarter: Quarter, turnarounds: Sequence[date]
+) -> Iterator[_Shift]:
+    if (
+        deadlines(new, quarter.end, turnarounds).repair_by
+        and not deadlines(old, quarter.start, turnarounds).repair_by
+    ):
         yield True, "now needs repair"
     if not (old.outlook["next_inspection"] and new.outlook["next_inspection"]):
         return

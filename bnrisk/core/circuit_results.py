@@ -20,6 +20,8 @@ class JudgedReading(TypedDict):
     mm: float
     chance_wrong: float
     kind: MarkKind
+    # Why it is doubtful, if it is. The model may believe a thin reading that looks like a slip.
+    doubt: str | None
 
 
 class RejectedReading(TypedDict):

@@ -8,6 +8,7 @@ Code = Literal[
     "beyond_table", "blind_days", "censored_readings", "column_unused", "date_doubtful", "design_values",
     "reading_doubted",
     "cladding_ends", "cladding_used_up", "coating_undated", "no_service_date", "unknown_location",
+    "feed_outranks_design", "correction_doubted", "not_judged", "already_short",
     "factor_lowered", "input_assumed", "material_unsuitable", "option_assumed", "rate_is_ceiling",
     "bounded_readings", "rate_capped", "rate_unconfirmed", "sensor_readings",
     "above_design_temperature", "stream_not_given",
@@ -57,8 +58,17 @@ WITHHOLDING: tuple[Code, ...] = (
     "not_assessed", "quarter_skipped", "no_life_left", "allowance_used_up", "no_mechanism",
     "mechanism_unassessed", "material_unsuitable", "stale_feed", "shutdown_unconfirmed",
     "required_doubtful", "allowance_doubtful", "date_doubtful", "above_design_temperature", "cuts_doubtful",
-    "no_api581_pof",
+    "no_api581_pof", "fit_rejected",
 )  # fmt: skip
+
+
+def costs_credit(base_pof: float | None, risk_index: float | None, pof: float | None) -> bool:
+    """Whether withholding credit changes the POF: it then stands at the base, and not under it.
+
+    >>> costs_credit(0.004, 0.25, 0.004), costs_credit(0.004, 1, 0.004), costs_credit(0.004, 0.25, 0.02)
+    (True, False, False)
+    """
+    return base_pof is not None and pof == base_pof and (risk_index is None or risk_index < 1)
 
 
 class Notice(str):

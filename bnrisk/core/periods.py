@@ -18,6 +18,8 @@ FIRST_YEAR, LAST_YEAR = 1900, 2199
 MOST_QUARTERS = 400
 # The future runs at the conditions of this many quarters.
 RECENT_QUARTERS = 4
+# A quarter is whole once the data reach this far into its end.
+FINAL_WEEK = timedelta(days=7)
 # About one run between turnarounds.
 RUN_YEARS = 5
 

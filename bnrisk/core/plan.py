@@ -7,15 +7,21 @@ from typing import TYPE_CHECKING, Literal, TypedDict
 
 import pandas as pd
 
+from bnrisk.core.api581_result import GradePlan
+from bnrisk.core.end_of_life import Deadlines, deadlines, is_ending, readings_years
 from bnrisk.core.periods import RUN_YEARS, Quarter, years_after
 
 if TYPE_CHECKING:
-    from bnrisk.core.results import ItemResult, Lives, PeriodResult
+    from bnrisk.core.results import ItemResult, PeriodResult
 
 # Sorts after every date.
 _NEVER = "9999"
-# A value of `inspection_reason`.
+# These are the values of `inspection_reason`, and so stay as they are.
+CODE, RISK, END = "the code's interval", "the risk target", "the end of its life"
+LOGGED, OWN_INTERVAL = "an open due date in the log", "its own interval"
 NO_RECORD = "no inspection or service date on record"
+# Columns that came after `when` was released as the last.
+_AFTER_WHEN = ("measure_by",)
 
 Deferral = TypedDict("Deferral", {"from": str, "to": str, "approved_by": str})
 
@@ -48,6 +54,10 @@ class PlanEntry:
     repair_by: str | None = None
     why: str = ""
     deferral: Deferral | None = None
+    # Where the life is an estimate that ends before the turnaround after next: by when to measure the wall.
+    measure_by: str | None = None
+    # That estimate is of loss outside, so it is the outside that must be inspected.
+    _is_outside: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -77,7 +87,8 @@ class Plan:
             | {"deferral": entry.deferral and deferral_text(entry.deferral), "when": when.get(entry.id)}
             for entry in self.items
         ]
-        return pd.DataFrame(rows, columns=[*PlanEntry.__annotations__, "when"])
+        columns = [name for name in PlanEntry.__annotations__ if name not in _AFTER_WHEN and name[0] != "_"]
+        return pd.DataFrame(rows, columns=[*columns, "when", *_AFTER_WHEN])
 
 
 def next_turnaround(turnarounds: Sequence[date], now: date) -> date | None:
@@ -85,14 +96,30 @@ def next_turnaround(turnarounds: Sequence[date], now: date) -> date | None:
     return min((day for day in turnarounds if day > now), default=max(turnarounds, default=None))
 
 
-def life_basis(lives: Lives) -> str:
-    """What the life rests on, in a few words."""
-    governs = lives["governs"]
+def life_basis(item: ItemResult) -> str:
+    """What its life rests on, in a few words."""
+    lives, governs = item.outlook, item.outlook["governs"]
+    if governs in ("wall", "code") and item._has("fit_rejected"):
+        return "tube bound, not holding"
+    if governs == "wall" and life_text(readings_years(item)) != life_text(lives["life_years"]):
+        return "wall, 5 %, outside estimated"
+    if goes_by_interval(item):
+        return "set interval"
     if governs == "network":
         is_alone = all(lives.get(key) is None for key in ("code_years", "wall_years", "allowance_years"))
         return "screening figure" if is_alone else "network's days"
     bases = {"code": lives["code_method"], "wall": "wall, 5 %", "allowance": "corrosion allowance"}
     return bases.get(governs or "") or "no life known"
+
+
+def goes_by_interval(item: ItemResult) -> bool:
+    """It is assessed with no mechanism and no reading, as a relief valve is, and so has no life to end."""
+    return item.assessed and not (item.mechanisms or item.wall)
+
+
+def grade_to_use(plan: GradePlan) -> str:
+    """The least that is enough, or else the best."""
+    return plan["grade"] or "A"
 
 
 def life_text(years: float | None, blank: str = "-") -> str:
@@ -110,22 +137,24 @@ def plan_for(period: PeriodResult | None, turnarounds: Sequence[date]) -> Plan:
     turnaround = str(day) if (day := next_turnaround(turnarounds, now)) else None
     if period is None:
         return Plan("", turnaround, [], [])
-    entries = [_entry(item, now, turnaround) for item in period.items]
+    entries = [_entry(item, now, turnaround, deadlines(item, now, turnarounds)) for item in period.items]
     entries.sort(key=lambda entry: entry.next_inspection or _NEVER)
     short = [entry.id for entry in entries if entry.reaches_turnaround is False]
     to_come = sorted({day for day in turnarounds if day > now})
     return Plan(period.period, turnaround, entries, short, _work(entries, to_come))
 
 
-def _entry(item: ItemResult, now: date, turnaround: str | None) -> PlanEntry:
+def _entry(item: ItemResult, now: date, turnaround: str | None, ending: Deadlines) -> PlanEntry:
     outlook, graded = item.outlook, item.api581["plan"] if item.api581 else None
     due, end = outlook["next_inspection"], outlook["end_date"]
-    reaches = outlook["life_years"] is not None and (end or _NEVER) >= turnaround if turnaround else None
+    reaches = None
+    if turnaround and not goes_by_interval(item):
+        reaches = outlook["life_years"] is not None and (end or _NEVER) >= turnaround
     mechanism = item.network if item.risk_index is not None else None
     others = [entry["name"] for entry in item.mechanisms if entry["applies"]]
     # A result from before locations were chosen has only its worst one.
     locations = outlook.get("locations", [item.wall["location"]] if item.wall else [])
-    repair_by = repair_date(item, now)
+    repair_by = ending.repair_by
     return PlanEntry(
         item.id,
         due,
@@ -135,48 +164,50 @@ def _entry(item: ItemResult, now: date, turnaround: str | None) -> PlanEntry:
         reaches,
         max((now - date.fromisoformat(due or str(now))).days, 0),
         life_years=outlook["life_years"],
-        life_basis=life_basis(outlook),
+        life_basis=life_basis(item),
         mechanism=mechanism,
         mechanisms=sorted(others, key=lambda name: name != mechanism),
-        grade=graded["grade"] if graded and not repair_by else None,
+        grade=grade_to_use(graded) if graded and not repair_by else None,
         locations=list(filter(None, locations)),
         action="repair" if repair_by else "inspect",
         repair_by=repair_by,
-        why=_why(item),
+        why=_why(item, repair_by, turnaround),
         deferral=outlook.get("deferral"),
+        measure_by=ending.measure_by,
+        _is_outside=ending.is_outside,
     )
 
 
-def repair_date(item: ItemResult, now: date) -> str | None:
-    """By when it needs repair, replacement or milder service; None if inspection is enough."""
-    if is_at_limit(item):
-        return str(now)
-    return item.api581["plan"]["repair_by"] if item.api581 else None
-
-
-def is_at_limit(item: ItemResult) -> bool:
-    by_wall = item.wall["life_years"]["p50"] if item.wall else None
-    return 0 in (item.outlook["code_years"], by_wall)
-
-
-def _why(item: ItemResult) -> str:
-    """Of the grade and the action."""
-    remedy = "repair, replacement or milder service"
-    if is_at_limit(item):
+def _why(item: ItemResult, repair_by: str | None, turnaround: str | None) -> str:
+    """Of the grade or the repair."""
+    plan, end = item.api581["plan"] if item.api581 else None, item.outlook["end_date"]
+    if readings_years(item) == 0:
+        is_known = 0 in (item.outlook["code_years"], item.wall and item.wall["life_years"]["p50"])
         return (
-            f"By its readings and the loss since, the wall is at its required thickness. It needs {remedy}."
+            f"By its readings and the loss since, the wall {'is' if is_known else 'may already be'} at its "
+            "required thickness. It needs repair, replacement or milder service."
         )
-    if item.api581 is None:
+    if plan and repair_by and repair_by == plan["repair_by"] and not is_ending(item):
+        passes = "for the whole plan, and its life ends on" if repair_by == end else "beyond"
+        return (
+            f"No inspection is enough: even one of grade A does not keep the POF within its target {passes} "
+            f"{repair_by}. It needs repair, replacement or milder service by then."
+        )
+    if repair_by:
+        last = f" The turnaround of {turnaround} is the last before then." if repair_by == turnaround else ""
+        return f"Its life ends on {end}.{last} Replace it, or prove that it lasts."
+    if not (item.api581 and plan):
         return "No grade can be worked out, as it has no POF by API 581."
-    plan = item.api581["plan"]
+    until, grade, text = min(plan["until"], end or _NEVER), grade_to_use(plan), ""
     if plan["grade"] is None:
-        return (
-            f"No inspection is enough: even after one of grade A, the POF passes its target on "
-            f"{plan['repair_by']}. It needs {remedy} by then."
-        )
-    text = f"Grade {plan['grade']} keeps the POF by API 581 within its target until {plan['until']}."
-    if (item.pof_per_year or 0) > max(plan["target_pof_per_year"], item.api581["pof_per_year"]):
-        text += " But the POF from its base is over the target, and no grade changes that."
+        text = "No inspection is enough for the whole plan, if the estimate of loss outside is right. "
+    if until <= plan["date"]:
+        return f"{text}It needs one of grade {grade}, to see the wall."
+    text += f"Grade {grade} keeps the POF by API 581 within its target until {until}"
+    text += ", when its life ends." if until == end else "."
+    if (item.pof_per_year or 0) <= (item.base_pof_per_year or 0):
+        is_over = (item.pof_per_year or 0) > max(plan["target_pof_per_year"], item.api581["pof_per_year"])
+        text += " But the POF from its base is over the target, and no grade changes that." * is_over
     return text
 
 

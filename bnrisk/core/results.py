@@ -12,9 +12,10 @@ import pandas as pd
 from bnrisk.core.actions import Action, actions_for
 from bnrisk.core.api581_result import Api581Result
 from bnrisk.core.approval import ApprovalStatus
+from bnrisk.core.breaches import Breaches
 from bnrisk.core.changes import Change, changes_between
 from bnrisk.core.display import METRIC, Display
-from bnrisk.core.notices import Code, Notice, coded, with_codes
+from bnrisk.core.notices import WITHHOLDING, Code, Notice, coded, costs_credit, with_codes
 from bnrisk.core.plain import plain
 from bnrisk.core.plan import Deferral, Plan, plan_for
 from bnrisk.core.release_results import ReleaseResult
@@ -63,6 +64,14 @@ class WallForecast(Quantiles):
     chance_at_required: float | None
 
 
+class OutsideEstimate(TypedDict):
+    """The table's loss outside `since` a day, which no reading shows; and the wall without it."""
+
+    loss_mm: float
+    since: str
+    measured_mm: Quantiles
+
+
 class WallResult(TypedDict):
     """A measured wall at the quarter's end. The figures are those of its worst `location`."""
 
@@ -82,6 +91,8 @@ class WallResult(TypedDict):
     forecast: list[WallForecast]
     # The names of the mechanisms, where only some of them give a shorter 5 % life than all do.
     charged_to: NotRequired[list[str]]
+    # Only where the wall's figures allow for such loss.
+    outside_estimate: NotRequired[OutsideEstimate]
 
 
 class Lives(TypedDict):
@@ -96,6 +107,8 @@ class Lives(TypedDict):
     code_method: str | None
     wall_years: float | None
     allowance_years: float | None
+    # By the readings, with no estimate of outside loss. Results from before version 0.3 lack it.
+    readings_years: float | None
 
 
 class DueDates(TypedDict):
@@ -223,6 +236,15 @@ class ItemResult:
     def _has(self, *codes: Code) -> bool:
         return any(warning.code in codes for warning in self.warnings)
 
+    @property
+    def _loses_credit(self) -> bool:
+        """Whether a doubt holds its POF up at its base."""
+        return (
+            self._has(*WITHHOLDING)
+            and bool(self.mechanisms)
+            and costs_credit(self.base_pof_per_year, self.risk_index, self.pof_per_year)
+        )
+
     def _by_subset(self) -> dict[tuple[str, ...], ItemResult]:
         """By their names: this result, with the table's figures and the wall of each subset."""
         return {
@@ -259,6 +281,7 @@ class PeriodResult:
     items: list[ItemResult]
     _severity: Callable[[ItemResult], Any] = field(repr=False, compare=False)
     approval: ApprovalStatus = field(default_factory=ApprovalStatus)
+    _highest_level: str = field(default="", repr=False, compare=False, kw_only=True)
 
     def worst_first(self) -> list[ItemResult]:
         return sorted(self.items, key=self._severity, reverse=True)
@@ -306,6 +329,7 @@ class PlantResult:
     scorecard: Scorecard = field(default_factory=Scorecard)
     # The units that people are shown. Every figure here is metric all the same.
     display: Display = field(default=METRIC, repr=False, compare=False, kw_only=True)
+    _breaches: Breaches = field(default_factory=dict, repr=False, kw_only=True)
 
     @cached_property
     def plan(self) -> Plan:
@@ -315,7 +339,9 @@ class PlantResult:
     @cached_property
     def actions(self) -> list[Action]:
         """One for each item, as of the last quarter, the most urgent first."""
-        return actions_for(self.periods[-1], self.plan) if self.periods else []
+        if not self.periods:
+            return []
+        return actions_for(self.periods[-1], self.plan, self._breaches.get(self.plan.period, []))
 
     @property
     def compared_with(self) -> PeriodResult | None:
@@ -325,7 +351,8 @@ class PlantResult:
     @cached_property
     def changes(self) -> list[Change]:
         """The items that are worse or better in the last quarter than in the one before, the worse first."""
-        return changes_between(self.compared_with, self.periods[-1]) if self.compared_with else []
+        before = self.compared_with
+        return changes_between(before, self.periods[-1], self._turnarounds) if before else []
 
     @property
     def notices(self) -> list[dict[str, str]]:

@@ -56,7 +56,11 @@ _QUANTITIES: dict[str, dict[str, tuple[float, float, str]]] = {
         "lb": (0.45359237, 0, "lbs lbm pounds"),
         "t": (1000, 0, "tonne tonnes"),
     },
-    "duration": {"days": (1, 0, "day d"), "years": (DAYS_PER_YEAR, 0, "year y yr yrs")},
+    "duration": {
+        "days": (1, 0, "day d"),
+        "months": (DAYS_PER_YEAR / 12, 0, "month mos"),
+        "years": (DAYS_PER_YEAR, 0, "year y yr yrs"),
+    },
     "pressure": {
         "MPa": (1, 0, "mpag n/mm2"),
         "kPa": (1e-3, 0, "kpag"),

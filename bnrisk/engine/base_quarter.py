@@ -32,6 +32,8 @@ class BaseQuarter:
     quarter: Quarter
     cases: list[BaseCase]
     warnings: list[Notice]
+    # The chosen items that have no result in the quarter.
+    left_out: list[str]
 
     @property
     def plant(self) -> Plant:
@@ -88,13 +90,18 @@ def base_quarter(read: PlantInputs, base: str | None, items: frozenset[str] = fr
         # Where the ledger has the quarter, those that it skipped stay skipped, so that both give one life.
         earlier = [] if quarter in read.recorded else [other for other in usual if other < quarter]
         loop = QuarterLoop(recall, Request([*earlier, quarter]), "")
-        cases = loop.cases([item for item in plant.items if not items or item.id in items], stored, quarter)
+        chosen = [item for item in plant.items if not items or item.id in items]
+        cases = loop.cases(chosen, stored, quarter)
     bases = [BaseCase(*last, earlier, plant.rules) for *earlier, last in cases if last[0].evidence]
     if not bases:
         raise refuse("base", f"no item has a result in {quarter}.")
     warnings = [*read.data.tag_warnings, *read.data.warnings]
     warnings += read.data.walls.not_yet_used(quarter, (base.item for base in bases))
-    return BaseQuarter(read.data, quarter, bases, warnings + item_warnings(base.result for base in bases))
+    warnings += item_warnings(base.result for base in bases)
+    found = {base.item.id for base in bases}
+    return BaseQuarter(
+        read.data, quarter, bases, warnings, [item.id for item in chosen if item.id not in found]
+    )
 
 
 def item_warnings(results: Iterable[ItemResult], known: Iterable[ItemResult] = ()) -> list[Notice]:

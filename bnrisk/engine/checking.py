@@ -24,7 +24,9 @@ from bnrisk.exposure.traces import Record
 from bnrisk.plant.load import Plant
 from bnrisk.plant.piping import pipe_workings
 from bnrisk.plant.stream_records import StreamRecord
+from bnrisk.risk.item import Item
 from bnrisk.risk.screening import screen_by_design
+from bnrisk.risk.table_cautions import measure
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class CheckResult(Displayed):
     not_assessable: dict[str, list[str]] = field(default_factory=dict)
     crudes: list[CrudeSummary] = field(default_factory=list)
     streams: list[StreamSummary] = field(default_factory=list)
+    _losing_credit: frozenset[str] = field(default=frozenset(), repr=False, kw_only=True)
 
     @property
     def ok(self) -> bool:
@@ -84,7 +87,7 @@ class CheckResult(Displayed):
         ids = [
             item["id"] for item in self.items if any(entry["withholds_credit"] for entry in item["screening"])
         ]
-        text = f"No credit for {listing(ids)}: a suggested mechanism is neither assessed nor ruled out."
+        text = f"A suggested mechanism is neither assessed nor ruled out for {listing(ids)}."
         return [Notice("mechanism_unassessed", text)] if ids else []
 
     def to_dict(self) -> dict[str, Any]:
@@ -111,11 +114,11 @@ def check_loaded(
     warnings += [
         notice.about(item.id) for item in loaded.items if item.release for notice in item.release.warnings
     ]
-    unassessed: dict[str, list[str]] = {}
+    histories: Histories = {}
     screening: dict[str, list[Screened]] = {}
     if quarters and not loaded.problems:
         with loaded.problems.gathering():
-            unassessed, screening = _trial_update(loaded, read, Request(quarters, period is None), warnings)
+            histories, screening = _trial_update(loaded, read, Request(quarters, period is None), warnings)
     # A misspelt tag stops no update, as it may only have dropped out of one export.
     problems = [*loaded.problems, *(read.data.missing_tags if loaded.problems else [])]
     warnings[:0] = [] if loaded.problems else read.data.tag_warnings
@@ -128,32 +131,37 @@ def check_loaded(
         _distinct_summaries(records, quarters),
         _items(loaded, read, screening),
         list(map(str, quarters)),
-        unassessed,
+        _unassessed(histories, quarters),
         crude_summaries(read.data),
         stream_summaries(read.data),
+        _losing_credit=frozenset(
+            name for name, own in histories.items() if own and own[max(own)]._loses_credit
+        ),
         _display=loaded.display,
     )
 
 
 def _trial_update(
     plant: Plant, read: PlantInputs, request: Request, warnings: list[Notice]
-) -> tuple[dict[str, list[str]], dict[str, list[Screened]]]:
-    """By item: the quarters that cannot be assessed, and its screening in the last quarter."""
+) -> tuple[Histories, dict[str, list[Screened]]]:
+    """By item: its results, and its screening in the last quarter."""
     with read.ledger.transaction(write=False) as store:
         stored: Histories = read_histories(plant, store) if store else {}
         recall = Recall(read.data, store)
         loop = QuarterLoop(recall, request, "")
         histories = loop.run(plant.items, stored)
     warnings += [*recall.warnings, *loop.warnings]
+    return histories, loop.screening
+
+
+def _unassessed(histories: Histories, quarters: list[Quarter]) -> dict[str, list[str]]:
     failed = {
         item_id: [
-            str(quarter)
-            for quarter in request.quarters
-            if quarter in history and not history[quarter].assessed
+            str(quarter) for quarter in quarters if quarter in history and not history[quarter].assessed
         ]
         for item_id, history in histories.items()
     }
-    return {item_id: periods for item_id, periods in failed.items() if periods}, loop.screening
+    return {item_id: periods for item_id, periods in failed.items() if periods}
 
 
 def _distinct_summaries(records: Iterable[Record], quarters: list[Quarter]) -> list[SeriesSummary]:
@@ -187,8 +195,10 @@ def _summary(record: Record, quarters: list[Quarter]) -> SeriesSummary:
 
 
 def _items(plant: Plant, read: PlantInputs, screening: dict[str, list[Screened]]) -> list[dict[str, Any]]:
-    def source(item_id: str, name: str, design: dict[str, float]) -> str:
-        record = read.data.records[item_id].get(name)
+    def source(item: Item, name: str) -> str:
+        record, design = read.data.records[item.id].get(name), item.design
+        if name in item.fixed:
+            return f"stream {item.stream}, fixed at {measure(item.fixed[name], item.quantities[name].unit)}"
         if isinstance(record, StreamRecord):
             return f"stream {record.stream.name}"
         if record:
@@ -205,7 +215,7 @@ def _items(plant: Plant, read: PlantInputs, screening: dict[str, list[Screened]]
             "insulated": item.screening.insulated,
             "screening": screening[item.id] if item.id in screening else screen_by_design(item),
             "measurements": len(read.data.walls.by_item.get(item.id) or ()),
-            "sources": {name: source(item.id, name, item.design) for name in item.quantities},
+            "sources": {name: source(item, name) for name in item.quantities},
             "release": item.release.steps if item.release else None,
             "strengths_from": item.strength.strengths_from if item.strength else None,
             "piping": pipe_workings(item, read.data.walls.by_item.get(item.id)),

@@ -17,6 +17,7 @@ from bnrisk.engine.plant_readings import PlantReadings
 from bnrisk.engine.recorded import Histories, account_after
 from bnrisk.risk.account import Account
 from bnrisk.risk.case import Case
+from bnrisk.risk.inspections import InspectionCount
 from bnrisk.risk.item import Item
 from bnrisk.risk.location_walls import WholeWall, whole_walls
 from bnrisk.risk.rules import Rules
@@ -93,12 +94,30 @@ def agrees(circuit: Circuit, result: ItemResult) -> bool:
 
 def _circuits(surveyed: Sequence[_Surveyed], quarter: Quarter, rules: Rules) -> list[Circuit]:
     cases = [
-        Case(each.item, quarter, None, each.wall, _account(each, quarter), errors=each.errors)
+        Case(
+            each.item,
+            quarter,
+            None,
+            each.wall,
+            _account(each, quarter),
+            log=_log(each, quarter),
+            errors=each.errors,
+        )
         for each in surveyed
     ]
     results = [each.history[quarter] for each in surveyed]
     walls = whole_walls(cases, results, [each.measured.thickness for each in surveyed], rules)
     return [_circuit(each, wall, quarter) for each, wall in zip(surveyed, walls, strict=True)]
+
+
+def _log(surveyed: _Surveyed, quarter: Quarter) -> InspectionCount:
+    """For the inspections of the outside. A skipped quarter has no record of them."""
+    records = [
+        result.provenance["inspections"]
+        for each, result in sorted(surveyed.history.items())
+        if each <= quarter
+    ]
+    return InspectionCount().as_stored(next(filter(None, reversed(records)), {}))
 
 
 def _account(surveyed: _Surveyed, quarter: Quarter) -> Account:

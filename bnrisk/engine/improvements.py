@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from datetime import date
 
-from bnrisk.core.errors import listing
+from bnrisk.core.change_causes import process_causes, share_done
 from bnrisk.core.notices import Notice
 from bnrisk.core.periods import Quarter, local_time
+from bnrisk.core.plan import LOGGED
 from bnrisk.core.results import ItemResult
 from bnrisk.core.settings import Settings
-from bnrisk.ledger.provenance import PARTS, changed_keys, changed_parts
+from bnrisk.ledger.differences import Load
+from bnrisk.ledger.provenance import changed_keys, described
 from bnrisk.plant.load import Plant
 from bnrisk.risk.account import Account
 from bnrisk.risk.cautions import percent
@@ -17,24 +19,21 @@ from bnrisk.risk.item import Item
 
 # A due date that slips by less than this is not worth a word.
 _LEAST_DELAY_DAYS = 30
-# States whose shares moved by less than this are no cause.
-_LEAST_SHIFT = 0.01
+_LEAST_COVERAGE_STEP = 0.05
 
 
 def about_revision(old: ItemResult, new: ItemResult, reason: str, plant: Plant) -> list[Notice]:
     """`old` is the ledger's result for the same quarter, and `reason` why it is revised."""
     gains = _gains(old, new, plant.rules.settings) + _delay(old, new, _LEAST_DELAY_DAYS)
-    if not gains:
-        return []
-    details = {
-        PARTS[part]: _detail(old, new, part) for part in changed_parts(old.provenance, new.provenance, plant)
-    }
-    causes = [f"{cause} ({details[cause]})" if details.get(cause) else cause for cause in reason.split("; ")]
-    return [_notice("its recorded result", gains, [*causes, *_credit_regained(old, new)])]
+    return [_notice("its recorded result", gains, [reason, *_credit_regained(old, new)])] if gains else []
+
+
+def is_markedly_safer(old: ItemResult, new: ItemResult, settings: Settings) -> bool:
+    return bool(_gains(old, new, settings))
 
 
 def about_new_quarter(
-    old: ItemResult, new: ItemResult, quarter: Quarter, item: Item, plant: Plant
+    old: ItemResult, new: ItemResult, quarter: Quarter, plant: Plant, load: Load
 ) -> list[Notice]:
     """`old` is the result of the quarter before. A due date may move on with the calendar."""
     settings, due = plant.rules.settings, old.outlook["next_inspection"]
@@ -49,21 +48,29 @@ def about_new_quarter(
     inspected = f"it was inspected on {local_time(done, plant.rules.zone):%Y-%m-%d}" if is_inspected else ""
     if inspected and not gains:
         return [Notice("inspection_done", f"As {inspected}, {delay[0]}.")]
+    if (
+        not gains
+        and (deferral := new.outlook.get("deferral"))
+        and deferral["to"] == new.outlook["next_inspection"]
+    ):
+        # The plan tells of the deferral, and the item is no safer for it.
+        return []
     causes = [] if old.assessed or not new.assessed else ["it could be assessed this time"]
     if before["account"]["opens"] != after["account"]["opens"]:
         causes.append(f"it counts as replaced on {after['account']['opens']}")
     causes += [
-        f"{PARTS[part]} ({detail})" if (detail := _detail(old, new, part)) else PARTS[part]
+        described(part, before, after, load)
         for part in ("measurements", "item", "release", "network", "tables")
         if changed_keys(before, after, part)
     ]
-    is_milder = (new.table_rate_mm_y or 0) < (old.table_rate_mm_y or 0) * (1 - _LEAST_SHIFT)
-    if is_milder or (_pace(new) < _pace(old) * (1 - _LEAST_SHIFT) and _shifted(old, new, item)):
+    if gains or old.outlook["inspection_reason"] != LOGGED:
+        causes += process_causes(old, new, is_worse=False)
+    if old.assessed and abs(new.coverage - old.coverage) >= _LEAST_COVERAGE_STEP:
+        causes.append(f"coverage goes from {percent(old.coverage)} to {percent(new.coverage)}")
+    if _have_inspections_helped(old, new, is_put_off=bool(delay)):
         causes.append(
-            f"{PARTS['inputs']} ({listing([*_shifted(old, new, item), *_process_detail(old, new)])})"
+            f"inspections ({inspected})" if inspected else described("inspections", before, after, load)
         )
-    if _inspected(old) != _inspected(new):
-        causes.append(f"{PARTS['inspections']} ({inspected or _detail(old, new, 'inspections')})")
     causes += _credit_regained(old, new) if old.assessed else []
     fallback = "the recent quarters, by which the future is judged, were milder than those before"
     return [_notice(f"in {quarter + -1}", gains + delay, causes or [fallback])]
@@ -128,59 +135,18 @@ def _delay(old: ItemResult, new: ItemResult, least_days: float) -> list[str]:
 
 
 def _credit_regained(old: ItemResult, new: ItemResult) -> list[str]:
-    return ["it earns credit again"] if earns_credit(new.warnings) and not earns_credit(old.warnings) else []
+    return ["it earns credit again"] if old._loses_credit and earns_credit(new.warnings) else []
 
 
-def _inspected(result: ItemResult) -> list[object]:
-    count = result.provenance["inspections"]
-    is_complete = count.get("done") == count.get("due")
-    return [
-        is_complete or count["done"] / count["due"],
-        *map(count.get, ("logged", "open", "last_done", "next_due", "log_stopped")),
-    ]
-
-
-def _shifted(old: ItemResult, new: ItemResult, item: Item) -> list[str]:
-    """The inputs that spent more of their time in lower states, or in higher ones."""
-
-    def level(result: ItemResult, node: str) -> float:
-        return sum(index * share for index, share in enumerate(result.states[node].values()))
-
-    shifts = {
-        source.name: level(new, node) - level(old, node)
-        for model in item.models
-        for node, source in model.inputs.items()
-        if node in old.states and node in new.states
-    }
-    return [
-        f"{'lower' if shift < 0 else 'higher'} {name}"
-        for name, shift in shifts.items()
-        if abs(shift) > _LEAST_SHIFT
-    ]
-
-
-def _process_detail(old: ItemResult, new: ItemResult) -> list[str]:
-    found = []
-    if old.table_rate_mm_y is not None and new.table_rate_mm_y is not None:
-        found.append(
-            f"the table's rate goes from {old.table_rate_mm_y:.2g} to {new.table_rate_mm_y:.2g} mm/y"
+def _have_inspections_helped(old: ItemResult, new: ItemResult, *, is_put_off: bool) -> bool:
+    def differ(*keys: str) -> bool:
+        return any(
+            old.provenance["inspections"].get(key) != new.provenance["inspections"].get(key) for key in keys
         )
-    if percent(old.coverage) != percent(new.coverage):
-        found.append(f"coverage goes from {percent(old.coverage)} to {percent(new.coverage)}")
-    return found
 
-
-def _detail(old: ItemResult, new: ItemResult, part: str) -> str:
-    before, after = old.provenance, new.provenance
-    if part == "inputs":
-        return listing([*changed_keys(before, after, part), *_process_detail(old, new)])
-    if part == "measurements":
-        rows = [record[part].get("rows", 0) for record in (before, after)]
-        return f"{rows[1]} readings, not {rows[0]}" if rows[0] != rows[1] else "changed values"
-    if part == "inspections":
-        shares = [
-            f"{record[part].get('done', 0)} of {record[part].get('due', 0)} done"
-            for record in (before, after)
-        ]
-        return f"{shares[1]}, not {shares[0]}" if shares[0] != shares[1] else "their dates or grades"
-    return listing(changed_keys(before, after, part)) if part in ("item", "release", "rules") else ""
+    return (
+        share_done(new) > share_done(old)
+        or (is_put_off and differ("last_done", "open", "next_due", "deferrals"))
+        or (new.api581 is not None and differ("graded"))
+        or (differ("log_stopped") and not new.provenance["inspections"].get("log_stopped"))
+    )

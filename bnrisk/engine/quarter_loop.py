@@ -4,19 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from bnrisk.core.change_causes import has_process_moved
+from bnrisk.core.changes import has_changed
 from bnrisk.core.notices import Notice
 from bnrisk.core.periods import RECENT_QUARTERS, Quarter
 from bnrisk.core.results import ItemResult, Revision, Screened
 from bnrisk.core.settings import Settings
 from bnrisk.engine.batches import Prepared
-from bnrisk.engine.improvements import about_new_quarter, about_restart, about_revision
+from bnrisk.engine.improvements import about_new_quarter, about_restart, about_revision, is_markedly_safer
 from bnrisk.engine.plant_readings import PlantReadings
 from bnrisk.engine.recall import Past, Recall
 from bnrisk.engine.recorded import Histories, account_after
 from bnrisk.exposure.steps import Steps
+from bnrisk.exposure.traces import Trace
 from bnrisk.ledger.provenance import (
     CORRECTED,
+    PARTS,
     has_same_evidence,
+    in_detail,
     is_as_recorded,
     provenance,
     reason_to_revise,
@@ -25,6 +30,7 @@ from bnrisk.ledger.provenance import (
 from bnrisk.ledger.stored_inputs import moved_inputs
 from bnrisk.risk.account import Account
 from bnrisk.risk.case import Case, Evidence
+from bnrisk.risk.drivers import Comparison, drivers_of
 from bnrisk.risk.item import Item
 from bnrisk.risk.item_result import item_result
 from bnrisk.risk.screening import recorded_reach
@@ -70,6 +76,10 @@ class _ItemProgress:
         self.last_known: ItemResult | None = None
         self.follows_correction = False
         self.is_revised = False
+        # Its last revision of this run that had a cause of its own, in words.
+        self.root_cause = ""
+        # Its traces in the quarter before, if that was assessed in this run.
+        self.traces: Mapping[str, Trace] | None = None
         # The run's word on the item's latest marked improvement.
         self.news: list[Notice] = []
         # By quarter, as worked out in this run: a result of an earlier version may stand without them.
@@ -92,6 +102,13 @@ class _ItemProgress:
         # An item that is known by its measurements alone has no past before the first.
         awaits_measurements = not self.item.has_network and not self.wall and len(self.measured) > 0
         return not awaits_measurements or quarter in self.stored or quarter == self.last
+
+    def traced(self, reason: str, quarter: Quarter) -> str:
+        """A revision that only follows from an earlier quarter's says what changed there."""
+        if reason != PARTS["account"]:
+            self.root_cause = f"{quarter} was revised for {reason.replace('; ', ' and ')}"
+            return reason
+        return f"{reason}, as {self.root_cause}" if self.root_cause else reason
 
     def leave(self, quarter: Quarter, result: ItemResult | None) -> None:
         if result:
@@ -187,14 +204,32 @@ class QuarterLoop:
             self._case(progress, quarter, is_asked, settings)
             for progress, settings in zip(present, setups, strict=True)
         ]
-        fresh = map(item_result, assess_with_subsets([case for case in cases if case], self.plant.rules))
-        return [
-            (
-                progress,
-                self._recorded(progress, case, settings, next(fresh)) if case else progress.stored[quarter],
+        todo = [(progress, case) for progress, case in zip(present, cases, strict=True) if case]
+        results = list(map(item_result, assess_with_subsets([case for _, case in todo], self.plant.rules)))
+        self._add_drivers([(*pair, result) for pair, result in zip(todo, results, strict=True)])
+        fresh, found = iter(results), []
+        for progress, case, settings in zip(present, cases, setups, strict=True):
+            result = (
+                self._recorded(progress, case, settings, next(fresh)) if case else progress.stored[quarter]
             )
-            for progress, case, settings in zip(present, cases, setups, strict=True)
-        ]
+            progress.traces = case.evidence.traces if case and case.evidence else None
+            found.append((progress, result))
+        return found
+
+    def _add_drivers(self, assessed: Sequence[tuple[_ItemProgress, Case, ItemResult]]) -> None:
+        """To each result whose change since the quarter before will need explaining."""
+        rules, comparisons = self.plant.rules, []
+        for progress, case, new in assessed:
+            quarter = case.quarter + -1
+            if (
+                (old := progress.results.get(quarter))
+                and has_process_moved(old, new)
+                and (has_changed(old, new, case.quarter) or is_markedly_safer(old, new, rules.settings))
+            ):
+                before = progress.traces or self.recall.recorded(case.item, quarter, old).traces
+                comparisons.append(Comparison(case, new, before))
+        for comparison, drivers in zip(comparisons, drivers_of(comparisons, rules), strict=True):
+            comparison.result.provenance["drivers"] = drivers
 
     def _case(
         self, progress: _ItemProgress, quarter: Quarter, is_asked: bool, item_setup: dict[str, Any]
@@ -247,13 +282,17 @@ class QuarterLoop:
     ) -> ItemResult | None:
         """The result as a new revision, or the ledger's if nothing has changed."""
         stored, evidence = progress.stored.get(case.quarter), case.evidence
-        reach_c = progress.reaches_c[case.quarter] = recorded_reach(case)
+        reach_c = progress.reaches_c[case.quarter] = recorded_reach(case, self.plant.rules)
         progress.screening[case.quarter] = result.screening
         if case.account.leaves_out(case.quarter, result):
             return stored
         revision = stored.provenance["revision"] + 1 if stored else 1
         result.provenance.update({"revision": revision} | provenance(item_setup, evidence))
         result.provenance.update({"temperatures_c": list(reach_c)} if reach_c else {})
+        traces = evidence.traces.values() if evidence else ()
+        series: list[Steps | Measurements] = [steps for each in traces for steps in each.series]
+        series += [progress.so_far] if progress.wall else []
+        self.recall.unrecorded |= {each.sha256: each for each in series} if stored or progress.wall else {}
         reason: str | None = "first record"
         if stored:
             reason = reason_to_revise(
@@ -262,12 +301,15 @@ class QuarterLoop:
         if reason is None:
             return stored
         progress.follows_correction, progress.is_revised = reason.startswith(CORRECTED), True
+        if stored:
+            reason = progress.traced(
+                in_detail(reason, stored.provenance, result.provenance, self.recall.load), case.quarter
+            )
+            earlier = stored.provenance.get("reasons", [])
+            result.provenance["reasons"] = [*earlier, {"revision": revision, "reason": reason}]
         result = self._with_news(progress, case.quarter, result, reason)
         self.added.append(Revision(str(case.quarter), revision, self.now, reason, result))
-        self.series += [progress.so_far] if progress.wall else []
-        self.series += (
-            [steps for trace in evidence.traces.values() for steps in trace.series] if evidence else []
-        )
+        self.series += series
         return result
 
     def _with_news(
@@ -275,12 +317,12 @@ class QuarterLoop:
     ) -> ItemResult:
         stored, before = progress.stored.get(quarter), progress.results.get(quarter + -1)
         revised = about_revision(stored, result, reason, self.plant) if stored else []
-        moved_on = about_new_quarter(before, result, quarter, progress.item, self.plant) if before else []
+        moved_on = about_new_quarter(before, result, quarter, self.plant, self.recall.load) if before else []
         recorded = progress.stored.get(quarter + -1)
         if recorded and recorded is not before and not stored and not _says_safer(moved_on):
             # A revision and a new quarter may each gain too little to be told of, and much together.
             moved_on = (
-                _says_safer(about_new_quarter(recorded, result, quarter, progress.item, self.plant))
+                _says_safer(about_new_quarter(recorded, result, quarter, self.plant, self.recall.load))
                 or moved_on
             )
         # In a first run over many quarters, only the last one's improvement is news.

@@ -1,14 +1,13 @@
 """Which quarters an update covers."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from bnrisk.core.errors import refuse
 from bnrisk.core.notices import Notice
-from bnrisk.core.periods import Quarter, local_time, parse_periods
+from bnrisk.core.periods import FINAL_WEEK, Quarter, local_time, parse_periods
 
-_FINAL_WEEK = timedelta(days=7)
 _REACH_QUARTERS = 4
 
 
@@ -18,7 +17,7 @@ def default_quarters(span: tuple[int, int] | None, zone: ZoneInfo) -> list[Quart
         return []
     first, last = (local_time(instant, zone).date() for instant in span)
     final = Quarter.of(last)
-    return Quarter.of(first).through(final if last >= final.end - _FINAL_WEEK else final + -1)
+    return Quarter.of(first).through(final if last >= final.end - FINAL_WEEK else final + -1)
 
 
 def choose_quarters(
@@ -56,7 +55,7 @@ def choose_quarters(
 
 def left_out(span: tuple[int, int] | None, quarters: Sequence[Quarter], zone: ZoneInfo) -> list[Notice]:
     """A word about data that reach well into a quarter which they do not finish."""
-    if span is None or (last := local_time(span[1], zone).date()) < quarters[-1].end + _FINAL_WEEK:
+    if span is None or (last := local_time(span[1], zone).date()) < quarters[-1].end + FINAL_WEEK:
         return []
     return [
         Notice(

@@ -72,6 +72,11 @@ _WALL_NOTICES: dict[str, tuple[Code, str]] = {
         "reading_corrected",
         "the files now give another value than the ledger for {}. The files' is used.",
     ),
+    "doubted": (
+        "correction_doubted",
+        "the files now give a doubtful value for {}. The recorded readings stand. If the files are right, "
+        "add a row with the recorded value and the event `rejected`, or use --allow-lower-coverage.",
+    ),
     "rejected": ("readings_rejected", "these are marked rejected, and no longer count: {}."),
     "renamed": ("location_renamed", "the ledger's readings of {} are now in the files under another name."),
 }
@@ -98,7 +103,7 @@ class Recall:
         self._notices: dict[tuple[Quarter, str], dict[str, None]] = defaultdict(dict)
         self._wall_notices: list[Notice] = []
 
-    def _load(self, digest: str) -> bytes:
+    def load(self, digest: str) -> bytes:
         return self.unrecorded[digest].content if digest in self.unrecorded else self._from_ledger(digest)
 
     def note(self, quarter: Quarter, kind: str, subject: str) -> None:
@@ -120,7 +125,7 @@ class Recall:
         record = stored[max(stored)].provenance["measurements"] if stored and not by_files_alone else None
         if not record or record["sha256"] == fresh.before(max(stored).end).sha256:
             return fresh
-        recorded = Measurements.from_bytes(self._load(record["sha256"]), item.id, record["files"])
+        recorded = Measurements.from_bytes(self.load(record["sha256"]), item.id, record["files"])
         whole, done = with_recorded(fresh, recorded, self.data.walls.rejections.get(item.id, []))
         self._wall_notices += [
             Notice(code, wording.format(listing(dict.fromkeys(subjects)))).about(item.id)
@@ -134,7 +139,7 @@ class Recall:
         start, end = quarter.bounds(self.data.plant.rules.zone)
         traces = {}
         for name, source in stored_inputs(item, stored).items():
-            trace = self._stored_trace(item, name, source, start, end)
+            trace = None if name in item.fixed else self._stored_trace(item, name, source, start, end)
             if trace is None and name not in item.design and name in self.data.records[item.id]:
                 trace = self.data.records[item.id][name].trace(start, end)
             traces[name] = trace or unmeasured_trace(item, name, start, end)
@@ -160,7 +165,7 @@ class Recall:
             is_of_other_range(record, self.data.plant.streams.get(loose_key(item.stream or "")), name)
             and not _measured(fresh.traces[name])
             for name, record in records.items()
-            if record
+            if record and name not in item.fixed
         ):
             self.note(quarter, "recut", item.id)
         count = self._inspections(item, quarter, fresh, stored, past, quietly=True).inspections
@@ -184,6 +189,7 @@ class Recall:
             name
             for name, trace in traces.items()
             if records[name].get("sha256") not in (None, trace.record.get("sha256"))
+            and name not in item.fixed
             and not self._reads_better(trace, stored, records[name])
         ]
         if changed:
@@ -194,7 +200,7 @@ class Recall:
             if _coverage(mixed) < _coverage(traces | {name: old[name] for name in changed}) - _SAME_COVERAGE:
                 keep = changed
             for name in keep:
-                if not quietly and has_lost_assays(traces[name], records[name], self._load):
+                if not quietly and has_lost_assays(traces[name], records[name], self.load):
                     self.note(quarter, "assays", old[name].name)
                 elif not quietly:
                     self.note(quarter, "readings", _compared(old[name], traces[name]))
@@ -260,7 +266,7 @@ class Recall:
             return True
         if not fresh.failed or fresh.unit != record["unit"]:
             return False
-        steps = Steps.from_bytes(self._load(record["sha256"]))
+        steps = Steps.from_bytes(self.load(record["sha256"]))
         limit = self.data.plant.rules.settings.cold_up_to_c
         parts = [steps.between(*span) for span in fresh.failed]
         cold_time = sum(
@@ -278,7 +284,7 @@ class Recall:
             return False
         return _measured(fresh) < record["coverage"] - _SAME_COVERAGE or (
             fresh.source == "feed"
-            and (self._has_lost_samples(fresh, record) or has_lost_assays(fresh, record, self._load))
+            and (self._has_lost_samples(fresh, record) or has_lost_assays(fresh, record, self.load))
         )
 
     def _has_lost_samples(self, fresh: Trace, record: Mapping[str, Any]) -> bool:
@@ -298,7 +304,7 @@ class Recall:
         if (first := fresh.opening[1]) is None:
             return False
         values = fresh.steps.between(first, int(fresh.steps.edges[-1])).values
-        known = Steps.from_bytes(self._load(record["sha256"])).values
+        known = Steps.from_bytes(self.load(record["sha256"])).values
         return not np.isin(values[~np.isnan(values)], known).all()
 
     def _has_lost_doubts(self, fresh: Trace, record: Mapping[str, Any]) -> bool:
@@ -346,7 +352,7 @@ class Recall:
     ) -> Trace | None:
         if "sha256" not in record:
             return None
-        steps = Steps.from_bytes(self._load(record["sha256"])).between(start, end)
+        steps = Steps.from_bytes(self.load(record["sha256"])).between(start, end)
         unit = item.quantities[name].unit
         try:
             if unit != record["unit"]:
@@ -364,7 +370,7 @@ class Recall:
             flat=Flat([(first, last) for first, last in record.get("frozen", ())]),
             varies=record.get("varies", False),
         )
-        return StreamTrace.restored(trace, record, self._load)
+        return StreamTrace.restored(trace, record, self.load)
 
 
 def _as_known(fresh: Trace, record: Mapping[str, Any]) -> Trace:

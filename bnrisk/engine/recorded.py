@@ -80,6 +80,7 @@ def by_period(
             quarter.days,
             [histories[item_id][quarter] for item_id in ids if quarter in histories[item_id]],
             partial(severity, plant.rules.matrix),
+            _highest_level=list(plant.rules.matrix.levels)[-1],
         )
         for quarter in (
             sorted({quarter for history in histories.values() for quarter in history})

@@ -21,8 +21,8 @@ _SENSOR_FAILED = (
     "unknown. If the item was shut down, list the days under `outages`, or set `intermittent: true`."
 )
 _SHUTDOWN_UNCONFIRMED = (
-    ", and no other hot tag shows whether the unit ran. That counts as a shutdown, but the item earns no "
-    "credit on the matrix. If it was one, list it under `outages`."
+    ", and no other hot tag shows whether the unit ran. That counts as a shutdown. If it was one, list it "
+    "under `outages`."
 )
 
 
@@ -110,7 +110,15 @@ def _without(readings: Readings, failed: Sequence[Span]) -> Readings:
 class _Screened(Record):
     def __init__(self, record: Record, failed: Sequence[Span], unconfirmed: Sequence[Span]) -> None:
         readings = _without(record.readings, failed)
-        super().__init__(record.source, record.name, record.quantity, readings, record.settings, record.zone)
+        super().__init__(
+            record.source,
+            record.name,
+            record.quantity,
+            readings,
+            record.settings,
+            record.zone,
+            outages=record.outages,
+        )
         self._failed, self._unconfirmed = failed, unconfirmed
 
     def _cut(self, start: int, end: int) -> Trace:

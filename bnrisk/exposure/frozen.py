@@ -42,6 +42,27 @@ def flat_runs(steps: Steps, longer_than: int) -> list[Run]:
     ]
 
 
+def outside_outages(runs: Sequence[Run], outages: Sequence[Span], longer_than: int) -> list[Run]:
+    """What is left of the runs, where that is still long enough. A tag may well stand still with its unit.
+
+    >>> outside_outages([Run(0, 20, 25.0)], [(2, 12)], 5)
+    [Run(start=12, end=20, value=25.0)]
+    """
+    left = list(runs)
+    for first, last in outages:
+        left = [
+            part
+            for run in left
+            for part in (
+                [run._replace(end=first), run._replace(start=last)]
+                if first < run.end and last > run.start
+                else [run]
+            )
+            if part.end - part.start > longer_than
+        ]
+    return left
+
+
 def varies(steps: Steps, runs: Sequence[Run], longer_than: int) -> bool:
     """Whether it keeps changing, outside its flat `runs`, for longer than the shortest of those may be.
 

@@ -95,6 +95,17 @@ class Steps:
         return 1 - unknown / int(self.edges[-1] - self.edges[0]) if unknown else 1.0
 
     @cached_property
+    def mean(self) -> float:
+        """Over the known time. It is NaN if there is none.
+
+        >>> Steps(np.array([0, 30, 40, 50]), np.array([1.0, 5.0, np.nan])).mean
+        2.0
+        """
+        known = ~np.isnan(self.values)
+        lengths = self.lengths[known]
+        return float(self.values[known] @ lengths / lengths.sum()) if lengths.size else np.nan
+
+    @cached_property
     def extremes(self) -> tuple[float, float]:
         """The lowest and the highest known value."""
         return float(np.fmin.reduce(self.values)), float(np.fmax.reduce(self.values))

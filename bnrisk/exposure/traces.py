@@ -15,10 +15,10 @@ from bnrisk.core.periods import DAY, HOUR, local_time
 from bnrisk.core.readings import Quantity, Readings
 from bnrisk.core.settings import Settings
 from bnrisk.core.units import can_convert, convert
-from bnrisk.exposure.frozen import Flat, Run, flat_runs, varies, without
+from bnrisk.exposure.frozen import Flat, Run, flat_runs, outside_outages, varies, without
 from bnrisk.exposure.steps import Span, Steps
 
-Origin = Literal["tag", "feed", "design", "default"]
+Origin = Literal["tag", "feed", "stream", "design", "default"]
 # Readings that are usually further apart than this get a warning.
 _SPARSE = 14 * DAY
 _AS_IT_STANDS = "The value is used as it stands."
@@ -168,12 +168,13 @@ class Record:
         settings: Settings,
         zone: ZoneInfo,
         doubt: Notice | None = None,
+        outages: Sequence[Span] = (),
     ) -> None:
         self.source = source
         self.name = name
         self.unit = quantity.unit
         self.readings = readings
-        self.zone = zone
+        self.zone, self.outages = zone, outages
         self.quantity, self.settings, self.suspect_up_to = quantity, settings, quantity.suspect_up_to
         self.doubts = [doubt] if doubt else []
         self.frozen_after = np.iinfo(np.int64).max
@@ -251,7 +252,7 @@ class Record:
         steps = self.steps.between(start, end)
         runs = [
             Run(max(run.start, start), min(run.end, end), run.value)
-            for run in self._flat_runs
+            for run in outside_outages(self._flat_runs, self.outages, self.frozen_after)
             if run.start < end and run.end > start
         ]
         warnings = [

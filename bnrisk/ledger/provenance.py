@@ -8,7 +8,8 @@ from bnrisk.core.files import content_hash
 from bnrisk.core.notices import NEWS, PROMPTS, Notice
 from bnrisk.core.results import ItemResult
 from bnrisk.core.version import __version__
-from bnrisk.ledger import format1
+from bnrisk.ledger import differences, format1
+from bnrisk.ledger.differences import Load
 from bnrisk.plant.load import Plant
 from bnrisk.risk.account import Account
 from bnrisk.risk.case import Evidence
@@ -161,6 +162,11 @@ def changed_keys(old: Provenance, new: Provenance, part: str) -> list[str]:
 
 
 def _differing_keys(old: Provenance, new: Provenance, part: str) -> list[str]:
+    before, after = _compared(old, new, part)
+    return [key for key in {**before, **after} if _stated(before.get(key)) != _stated(after.get(key))]
+
+
+def _compared(old: Provenance, new: Provenance, part: str) -> tuple[dict[str, Any], dict[str, Any]]:
     before, after = substance(old, part), substance(new, part)
     if part in ("item", "account") and bool(old["measurements"]) != bool(new["measurements"]):
         # The wall's settings come and go with its measurements, and are then no change of their own.
@@ -169,11 +175,14 @@ def _differing_keys(old: Provenance, new: Provenance, part: str) -> list[str]:
     if is_upgrade and part in ("inspections", "account") and before:
         # An older version could not record what it did not know of.
         after = {key: after.get(key) for key in before}
+    if is_upgrade and part == "account":
+        # Each version screens by its own rules. Where that matters, the result differs too.
+        after = after | {"reached": before.get("reached")}
     if is_upgrade and part == "item" and "piping_class" not in before:
         after = {key: value for key, value in after.items() if key != "piping_class"}
     if is_upgrade and part == "item" and "nominal_wall" not in before:
         after = {key: value for key, value in after.items() if key != "nominal_wall"}
-    return [key for key in {**before, **after} if _stated(before.get(key)) != _stated(after.get(key))]
+    return before, after
 
 
 def _stated(value: Any) -> Any:
@@ -207,6 +216,31 @@ def changed_parts(old: Provenance, new: Provenance, plant: Plant) -> list[str]:
     return [part for part in PARTS if part in changed]
 
 
+def described(part: str, old: Provenance, new: Provenance, load: Load) -> str:
+    """The part, with the keys or the readings in it that changed."""
+    keys, detail = changed_keys(old, new, part), ""
+    if part == "inputs" or part in _OF_A_STREAM:
+        detail = differences.of_inputs(keys, old["inputs"], new["inputs"], load)
+    elif part == "measurements":
+        detail = differences.of_readings(old[part], new[part], load)
+    elif part == "inspections":
+        detail = differences.of_inspections(old[part], new[part])
+    elif part in ("item", "release", "rules"):
+        before, after = _compared(old, new, part)
+        before, after = ({key: each.get(key) for key in keys} for each in (before, after))
+        # Only the rules that differ from the shipped ones are recorded.
+        detail = differences.of_keys(before, after, "the default" if part == "rules" else "none")
+    return f"{PARTS[part]} ({detail})" if detail else PARTS[part]
+
+
+def in_detail(reason: str, old: Provenance, new: Provenance, load: Load) -> str:
+    """A revision's reason, with each of its parts described."""
+    parts = {words: part for part, words in PARTS.items()}
+    return "; ".join(
+        described(parts[each], old, new, load) if each in parts else each for each in reason.split("; ")
+    )
+
+
 def reason_to_revise(
     old: ItemResult, new: ItemResult, plant: Plant, *, follows_correction: bool
 ) -> str | None:
@@ -229,7 +263,7 @@ def reason_to_revise(
     if causes:
         return "; ".join(causes)
     if old.description != new.description:
-        return PARTS["item"]
+        return f"{PARTS['item']} (description)"
     return "doubts about the data" if _warnings(old) != _warnings(new) else "the result's calculation"
 
 
@@ -255,8 +289,7 @@ def _says_the_same(old: ItemResult, new: ItemResult) -> bool:
         )
         # One mechanism only repeats the item's figures.
         unsaid = dict.fromkeys(["provenance", "notices", *["mechanisms"] * (len(result.mechanisms) < 2)])
-        reworded = {"screening": None, "outlook": result.outlook | {"why": ""}} if is_upgrade else {}
-        return vars(result) | unsaid | {"warnings": said} | reworded
+        return vars(result) | unsaid | {"warnings": said} | (_across_versions(result) if is_upgrade else {})
 
     before, after = statement(old), statement(new)
     return all(
@@ -265,6 +298,18 @@ def _says_the_same(old: ItemResult, new: ItemResult) -> bool:
         )
         for key in before
     )
+
+
+def _across_versions(result: ItemResult) -> dict[str, Any]:
+    """Without what only another version's words or habits change.
+
+    A risk date matters only as the due date. And the pages end any grade's time with the life.
+    """
+    found: dict[str, Any] = {"screening": None, "outlook": result.outlook | {"why": "", "risk_due": None}}
+    if result.api581 and (end := result.outlook["end_date"]):
+        plan = result.api581["plan"]
+        found["api581"] = result.api581 | {"plan": plan | {"until": min(plan["until"], end)}}
+    return found
 
 
 def _same(one: Any, other: Any, name: str, tolerance: tuple[float, float]) -> bool:

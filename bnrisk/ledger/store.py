@@ -107,6 +107,11 @@ class Store:
                 raise needs_newer(self.name, "holds results that have new keys") from None
             except ValueError, TypeError:
                 raise self._damaged(f"the result of {row['item']} in {quarter}") from None
+            if row["revision"] > 1:
+                # Before version 0.3, a reason was kept only beside its result.
+                result.provenance.setdefault(
+                    "reasons", [{"revision": row["revision"], "reason": row["reason"]}]
+                )
             found.append(Revision(quarter, row["revision"], row["recorded_at"], row["reason"], result))
         return found
 

@@ -20,7 +20,7 @@ from bnrisk.plant.assays import read_crudes
 from bnrisk.plant.load import Plant
 from bnrisk.plant.log_data import LogData
 from bnrisk.plant.materials import family_of
-from bnrisk.plant.stream_feeds import StreamFeeds
+from bnrisk.plant.stream_feeds import StreamFeeds, check_fixed_streams
 from bnrisk.plant.uncut_items import about_uncut
 from bnrisk.plant.wall_data import WallData
 from bnrisk.plant.windows import Window, limit_warnings
@@ -82,10 +82,10 @@ class PlantData:
             + self.historian.warnings
             + self.walls.warnings
         )
-        self.inspections = LogData(plant, self.log)
+        self.inspections = LogData(plant, self.log, self.walls.by_item, self.span)
         self.warnings += self.inspections.warnings
         self._check_streams()
-        self.warnings += about_uncut(plant, self.records)
+        self.warnings += about_uncut(plant, self.records) + check_fixed_streams(plant, self.feed)
 
     @property
     def files(self) -> list[FileSummary]:
@@ -154,7 +154,7 @@ class PlantData:
             and not item.tags
             and len(item.exposed) == 1
             and any(
-                key not in item.design and source.name not in fed and source.default is None
+                key not in item.design | item.fixed and source.name not in fed and source.default is None
                 for key, source in item.inputs.items()
             )
         ):
@@ -189,7 +189,7 @@ class PlantData:
     def _item_records(self, item: Item) -> dict[str, Record]:
         """The record behind each measured input. The other inputs take their design value or default."""
         records = {}
-        untagged = [source for key, source in item.inputs.items() if key not in item.tags]
+        untagged = [source for key, source in item.inputs.items() if key not in item.tags | item.fixed]
         fed = [
             source.name for source in untagged if any(name == source.name for _, name in self.feed.readings)
         ]
@@ -198,6 +198,8 @@ class PlantData:
             name, is_lacking = source.name, key not in item.design and source.default is None
             if key in item.tags:
                 records[key] = self._tag_record(item, key)
+            elif key in item.fixed:
+                continue
             elif self.streams.has(stream, name) or (is_lacking and not self._feed_is_whole):
                 records[key] = self._feed_record(item, stream or "", name, item.quantities[key])
             elif is_lacking and stream is not None and not item.lost_inputs:
@@ -240,15 +242,18 @@ class PlantData:
         """The key of the item's feed stream, or None if that is in doubt."""
         streams, cuts = self.streams.uncut, self.plant.streams
         named = [name for name in streams.values() if name]
-        if item.stream is not None:
+        # What a stream of fixed composition does not state comes from the feed, as if it had no name.
+        is_fixed = loose_key(item.stream or "") in self.plant.fixed_streams.keys() - streams
+        if item.stream is not None and not is_fixed:
             if loose_key(item.stream) in {*streams, *cuts} or not self._feed_is_whole:
                 return loose_key(item.stream)
-            named += [stream.name for stream in cuts.values()]
+            named += [stream.name for stream in (cuts | self.plant.fixed_streams).values()]
             advice = hint(item.stream, named) if named else "The feed has no `stream` column."
             self.plant.problems.add(
                 item.place,
                 f"the feed has no stream '{item.stream}'. {advice} "
-                "If it is a cut of the feed, give its boiling range under `streams`.",
+                "If it is a cut of the feed, give its boiling range under `streams`. If its composition is "
+                "fixed, give that there.",
             )
             return None
         if "" in streams or len(streams) <= 1 or not fed:
@@ -281,6 +286,7 @@ class PlantData:
                 rules.settings,
                 rules.zone,
                 doubt,
+                rules.outages,
             )
         return self._records[channel]
 
@@ -349,7 +355,17 @@ class PlantData:
             )
             readings = breaches or self.historian.readings.get(channel, _NO_READINGS)
             return (None if breaches else self._records.get(channel)) or Record(
-                "tag", window.tag, window.quantity, readings, rules.settings, rules.zone
+                "tag",
+                window.tag,
+                window.quantity,
+                readings,
+                rules.settings,
+                rules.zone,
+                outages=rules.outages,
+            )
+        if loose_key(window.stream or "") in self.plant.fixed_streams.keys() - self.streams.uncut:
+            self.plant.problems.add(
+                window.place, f"'{window.stream}' has a fixed composition, so there is nothing to watch."
             )
         stream = self._stream(window, [window.feed] if window.feed else [])
         return self._feed_record(window, stream or "", window.feed or "", window.quantity)
@@ -387,6 +403,8 @@ class PlantData:
 
 def unmeasured_trace(item: Item, name: str, start: int, end: int) -> Trace:
     unit = item.quantities[name].unit
+    if name in item.fixed:
+        return _constant_trace("stream", name, unit, item.fixed[name], start, end)
     if name in item.design:
         return _constant_trace("design", name, unit, item.design[name], start, end)
     return _constant_trace("default", name, unit, item.inputs[name].default, start, end)

@@ -160,6 +160,8 @@ class ItemBuilder:
             allowance_has_unit=bool(allowance and (is_scheduled or unit_in(merged.get(allowance_key)))),
             cladding=corrosion.cladding,
             external_locations=tuple(spec.external_locations),
+            interval_years=spec.interval,
+            named_tags=frozenset(filter(None, [*spec.tags.values(), *corrosion.tags.values()])),
             required_mm=max(spec.required_mm or 0, by_design_mm or 0) or None,
         )
         if spec.external_locations and not item.on_side("external"):

@@ -20,9 +20,10 @@ from bnrisk.core.display import DISPLAYS, METRIC, Display
 from bnrisk.core.errors import InputError, Problems, hint
 from bnrisk.core.file_summary import FileSummary
 from bnrisk.core.files import StrPath, content_hash, sha256
-from bnrisk.core.ids import id_key
+from bnrisk.core.ids import id_key, loose_key
 from bnrisk.core.readings import Quantity
 from bnrisk.core.settings import Settings
+from bnrisk.core.units import convert
 from bnrisk.core.validation import Place, as_list, validate
 from bnrisk.plant.configs import shipped_codes, shipped_defaults, shipped_matrix
 from bnrisk.plant.items import ItemBuilder, without_blanks
@@ -30,7 +31,7 @@ from bnrisk.plant.networks.definition import read_definition
 from bnrisk.plant.register import read_register
 from bnrisk.plant.schema import ROLES, WALL_ROLES, DataEntry, ItemDefaults, Outage, PlantSpec
 from bnrisk.plant.screening import ScreeningReader
-from bnrisk.plant.streams import Stream, build_streams
+from bnrisk.plant.streams import FixedStream, Stream, build_fixed_streams, build_streams
 from bnrisk.plant.windows import Window, build_windows
 from bnrisk.readers.source import Source, find_sources
 from bnrisk.readers.yaml_file import Document, read_yaml
@@ -60,6 +61,7 @@ class Plant:
     items: list[Item] = field(default_factory=list)
     windows: list[Window] = field(default_factory=list)
     streams: dict[str, Stream] = field(default_factory=dict)
+    fixed_streams: dict[str, FixedStream] = field(default_factory=dict)
     quantities: dict[str, Quantity] = field(default_factory=dict)
     sources: dict[str, list[Source]] = field(default_factory=dict)
     entries: dict[str, list[DataEntry]] = field(default_factory=dict)
@@ -237,6 +239,8 @@ def load_document(
     loaded.quantities, loaded.materials = builder.quantities, builder.networks.materials
     if spec.iows and not loaded.quantities:
         loaded.quantities = _usual_quantities(folder)
+    loaded.fixed_streams = build_fixed_streams(spec.streams, partial(document.place, "streams"), problems)
+    _fix_compositions(loaded)
     loaded.windows = build_windows(
         spec.iows, loaded.items, loaded.quantities, partial(document.place, "iows"), problems
     )
@@ -244,6 +248,22 @@ def load_document(
     loaded.tag_keys = {id_key(tag) for tag in (*tags, *(window.tag for window in loaded.windows)) if tag}
     loaded.display = replace(DISPLAYS[spec.units], inputs=_inputs(loaded)).keeping(_names(loaded))
     return loaded
+
+
+def _fix_compositions(plant: Plant) -> None:
+    """Gives each item on a stream of fixed composition its values. A tag of the item's outranks them."""
+    for key, stream in plant.fixed_streams.items():
+        values = stream.values(plant.feed_quantities, plant.problems)
+        for at, item in enumerate(plant.items):
+            if loose_key(item.stream or "") == key:
+                fixed = {
+                    name: convert(
+                        values[source.name], plant.quantities[source.name].unit, item.quantities[name].unit
+                    )
+                    for name, source in item.inputs.items()
+                    if source.name in values and name not in item.tags
+                }
+                plant.items[at] = replace(item, fixed=fixed)
 
 
 def stated_display(path: Path) -> Display:
@@ -265,7 +285,7 @@ def _inputs(plant: Plant) -> dict[str, tuple[str, str | None]]:
 
 
 def _names(plant: Plant) -> Iterator[str]:
-    yield from (plant.name, *plant.streams, *(window.id for window in plant.windows))
+    yield from (plant.name, *plant.streams, *plant.fixed_streams, *(window.id for window in plant.windows))
     yield from (window.tag or "" for window in plant.windows)
     yield from (source.name for sources in plant.sources.values() for source in sources)
     for item in plant.items:

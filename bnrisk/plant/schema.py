@@ -21,6 +21,8 @@ from bnrisk.readers.wording import yes_or_no
 
 ROLES = ("process", "feed", "crudes", "cuts", "inspections", "thickness", "tubes", "tank_bottoms")
 WALL_ROLES = ROLES[-3:]
+# A larger interval with no unit may be in months.
+_LONGEST_BARE_YEARS = 10
 
 
 def _probability(typed: object) -> float:
@@ -43,8 +45,15 @@ def _duration(typed: object) -> float:
     return hours
 
 
+def _interval(typed: object) -> float:
+    if (years := parse_measure(typed, "years")) > _LONGEST_BARE_YEARS and not unit_in(typed):
+        raise ValueError(f"give its unit, as in {typed} months or {typed} years.")
+    return years
+
+
 Hours = Annotated[float, Field(le=1e6), BeforeValidator(_duration)]
 Length = Annotated[float, Field(gt=0), _measured_in("mm")]
+Years = Annotated[float, Field(gt=0), BeforeValidator(_interval)]
 Celsius = Annotated[float, _measured_in("°C")]
 
 
@@ -176,6 +185,7 @@ class ItemDefaults(Schema):
     piping_class: Annotated[str, BeforeValidator(wall_reading.piping_class)] = ""
     injection_point: bool = False
     intermittent: bool = False
+    interval: Years | None = None
     tubes: Annotated[int, Field(gt=1)] | None = None
     components: Annotated[int, Field(gt=0, le=100_000)] | None = None
     tube_method: Literal["eva", "cnn"] = "eva"

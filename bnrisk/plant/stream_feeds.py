@@ -8,16 +8,18 @@ from functools import cache
 
 import numpy as np
 
-from bnrisk.core.errors import hint, listing
+from bnrisk.core.errors import Problems, hint, listing
 from bnrisk.core.ids import loose_key, name_key
+from bnrisk.core.notices import Notice
+from bnrisk.core.number_text import unit_in
 from bnrisk.core.readings import Readings
 from bnrisk.core.units import can_convert, convert
-from bnrisk.exposure.traces import Record
+from bnrisk.exposure.traces import Record, fraction_doubt
 from bnrisk.plant.load import Plant
 from bnrisk.plant.stream_records import FeedRow, StreamRecord
 from bnrisk.plant.streams import Stream
 from bnrisk.readers.feed import Feed
-from bnrisk.readers.names import words
+from bnrisk.readers.names import field_named, words
 from bnrisk.streams.blends import Assay
 from bnrisk.streams.mixing import Draw, MassFractions, StreamProperty
 
@@ -107,6 +109,25 @@ class StreamFeeds:
             shares = sorted([crude.name, round(share, 12)] for blend in running for crude, share in blend)
             crudes = {crude.name: figures(crude) for blend in running for crude, _ in blend}
             yield FeedRow(at, _draw(measure, running, whole), [shares, results.get(at)], crudes)
+
+
+def check_fixed_streams(plant: Plant, feed: Feed) -> list[Notice]:
+    """A fixed value must not pass over the feed's rows for its stream, nor a fraction for a per cent."""
+    doubts = []
+    for key, stream in plant.fixed_streams.items():
+        for name, value in stream.values(plant.feed_quantities, Problems()).items():
+            if (key, name) in feed.readings:
+                cause = f"the feed has rows of {name} for '{stream.name}' too. Keep one of the two."
+                plant.problems.add(stream.place(), cause)
+            if not any(
+                unit_in(typed)
+                for typed_name, typed in stream.typed.items()
+                if field_named(str(typed_name), [name])
+            ):
+                doubts += fraction_doubt(
+                    f"The {name} of {stream.name}", plant.feed_quantities[name], np.array([value])
+                )
+    return doubts
 
 
 def _draw(measure: StreamProperty, blends: list[MassFractions], whole: float) -> Draw:

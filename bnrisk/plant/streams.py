@@ -1,4 +1,4 @@
-"""The plant file's streams: boiling ranges of the feed."""
+"""The plant file's streams: boiling ranges of the feed, and streams of fixed composition."""
 
 import math
 from collections.abc import Mapping
@@ -8,14 +8,16 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from bnrisk.core.errors import Problems
+from bnrisk.core.errors import Problems, hint
 from bnrisk.core.ids import loose_key, name_key
 from bnrisk.core.number_text import parse_measure, unit_in
+from bnrisk.core.readings import Quantity
 from bnrisk.core.units import convert
 from bnrisk.core.validation import Place, Schema, validate
 from bnrisk.plant.assays import typical_crude
+from bnrisk.plant.mechanisms import possible_measure
 from bnrisk.plant.schema import Name
-from bnrisk.readers.names import words
+from bnrisk.readers.names import field_named, words
 from bnrisk.streams.cuts import CUT_PROPERTIES, HEAVIEST_C, HIGHEST_CUT_POINT_C, LIGHTEST_C, BoilingRange
 from bnrisk.streams.mixing import StreamProperty
 
@@ -64,10 +66,51 @@ class Stream:
         return [edge if math.isfinite(edge) else None for edge in self.boiling]
 
 
+@dataclass(frozen=True)
+class FixedStream:
+    """A stream whose composition does not follow the feed, such as a treated product. `typed` is by input."""
+
+    name: str
+    typed: Mapping[Any, Any]
+    place: Place
+
+    def values(self, quantities: Mapping[str, Quantity], problems: Problems) -> dict[str, float]:
+        """By the name of the input, in its unit."""
+        found = {}
+        for key, typed in self.typed.items():
+            try:
+                if (name := field_named(str(key), quantities)) is None:
+                    choices = hint(str(key), ["cut", *quantities])
+                    raise ValueError(f"'{key}' is neither `cut` nor an input of any item. {choices}")
+                found[name] = possible_measure(str(typed), quantities[name])
+            except ValueError as error:
+                problems.add(self.place(key), str(error))
+        return found
+
+
+def _is_fixed(entry: Any) -> bool:
+    return isinstance(entry, Mapping) and bool(entry) and not entry.keys() & _StreamSpec.model_fields
+
+
+def build_fixed_streams(typed: Mapping[str, Any], place: Place, problems: Problems) -> dict[str, FixedStream]:
+    """By their keys, as for the other streams."""
+    streams = {}
+    for name, entry in typed.items():
+        if _is_fixed(entry):
+            streams[loose_key(name)] = FixedStream(name, entry, partial(place, name))
+            if twin := next(
+                (other for other in typed if other != name and loose_key(other) == loose_key(name)), None
+            ):
+                problems.add(place(name), f"'{name}' is the same name as '{twin}'.")
+    return streams
+
+
 def build_streams(typed: Mapping[str, Any], place: Place, problems: Problems) -> dict[str, Stream]:
-    """By the key under which items and feed rows name them."""
+    """Those with a boiling range, by the key under which items and feed rows name them."""
     streams: dict[str, Stream] = {}
     for name, entry in typed.items():
+        if _is_fixed(entry):
+            continue
         spec = validate(_StreamSpec, entry, partial(place, name), problems)
         # A faulty stream keeps its name, so that its items are not reported too.
         boiling = spec.cut if spec else BoilingRange(LIGHTEST_C, math.inf)

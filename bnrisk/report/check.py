@@ -9,7 +9,7 @@ from bnrisk.core.file_summary import FileSummary
 from bnrisk.engine.checking import CheckResult, SeriesSummary
 from bnrisk.report.layout import Row, Table
 from bnrisk.report.release import releases_table
-from bnrisk.report.screening import screening_table
+from bnrisk.report.screening import as_shown, screening_table
 from bnrisk.risk.cautions import percent
 from bnrisk.streams.blends import api_from_density
 from bnrisk.streams.cuts import CUT_PROPERTIES
@@ -98,7 +98,15 @@ def item_tables(result: CheckResult) -> list[Table]:
     if any(item["screening"] for item in result.items):
         tables.append(
             screening_table(
-                ((item["id"], item["mechanisms"], item["screening"]) for item in result.items), display
+                (
+                    (
+                        item["id"],
+                        item["mechanisms"],
+                        as_shown(item["screening"], item["id"] in result._losing_credit),
+                    )
+                    for item in result.items
+                ),
+                display,
             )
         )
     filled = [

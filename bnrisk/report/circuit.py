@@ -15,7 +15,6 @@ from bnrisk.report.html import render_calculation
 from bnrisk.report.layout import Alarm, Page, Row, Table, chance
 from bnrisk.report.sheets import write_csv, write_tables
 from bnrisk.report.writing import write_each
-from bnrisk.risk.measure_next import LIKELY
 
 _METHOD = (
     "Table rates follow the process, and thickness readings correct them for each location. The gauge error "
@@ -47,6 +46,7 @@ def circuit_page(result: CircuitResult) -> Page:
             "Doubtful readings",
             [row for item in items for row in _doubtful_rows(item, length)],
             first_numeric=3,
+            last_numeric=4,
         ),
     ]
     return Page(
@@ -78,7 +78,7 @@ def location_table(item: Circuit, length: Unit) -> Table:
             | _wall_row(name, rest["required_mm"], rest["thickness_mm"], rest["life_years"], length),
         )
     is_doubted = any(isinstance(row["Last\nreading"], Alarm) for row in rows)
-    note = "A ? marks a reading that is more likely wrong than right." * is_doubted
+    note = "A ? marks a doubtful reading." * is_doubted
     return Table.of(f"{item.id}: locations, the shortest life first", rows, note)
 
 
@@ -111,7 +111,7 @@ def _last_reading(location: LocationWall, length: Unit) -> str:
         return "-"
     last = location.readings[-1]
     text = f"{length.number(last['mm'])}, {last['date'][:7]}"
-    return Alarm(f"? {text}") if last["chance_wrong"] > LIKELY else text
+    return Alarm(f"? {text}") if last["doubt"] else text
 
 
 def _item_row(item: Circuit, length: Unit) -> Row:
@@ -143,10 +143,11 @@ def _doubtful_rows(item: Circuit, length: Unit) -> list[Row]:
             "Date": mark["date"] + f" ({mark['kind']})" * (mark["kind"] != "measured"),
             length.heading("Reading"): length.number(mark["mm"]),
             "Chance wrong": chance(mark["chance_wrong"]),
+            "Doubt": mark["doubt"],
         }
         for location in item.locations
         for mark in (*location.nominals, *location.readings)
-        if mark["chance_wrong"] > LIKELY
+        if mark["doubt"]
     ]
 
 

@@ -48,6 +48,7 @@ def _location(location: LocationWall, words: dict[str, int]) -> list[Any]:
         [_rounded(mm) for mm in (location.thickness_mm.values(), *location._ahead_mm)],
         [
             [word(mark["date"]), round(mark["mm"], 3), round(mark["chance_wrong"], 3), word(mark["kind"])]
+            + ([word(mark["doubt"])] if mark["doubt"] else [])
             for mark in (*location.nominals, *location.readings)
         ],
     ]

@@ -94,7 +94,7 @@ def eva_page(result: EvaResult) -> Page:
     of = f", stratum {result.name}" if len(result.strata) > 1 else ""
     tables = [
         Table(
-            "The thinnest tube (this governs)",
+            "The thinnest tube (not holding)" if _is_rejected(result) else "The thinnest tube (this governs)",
             ["Confidence", *_bound_headers(result.unit)],
             [
                 [_level(key), *_cells(bound, result.unit)]
@@ -178,8 +178,18 @@ def eva_page(result: EvaResult) -> Page:
     return Page("Thinnest tube", subtitle, summary, tables, charts, result.warnings, method, result.files)
 
 
+def _is_rejected(result: EvaResult) -> bool:
+    return any(warning.code == "fit_rejected" for warning in result.warnings)
+
+
 def _summary(result: EvaResult, unit: str, of: str) -> str:
     bound = result.thinnest_tube_bounds["0.95"]
+    if _is_rejected(result) and bound.thickness > 0:
+        life = "" if bound.life_years is None else f", or {years(max(bound.life_years, 0))} years,"
+        return (
+            f"The sample rejects the Gumbel fit, so its bound of {figure(bound.thickness)}{unit}{of}{life} "
+            "does not hold: a tube may well be thinner. Test more tubes."
+        )
     if bound.thickness <= 0:
         return f"A holed tube cannot be ruled out at 95 % confidence{of}."
     start = f"With 95 % confidence no tube is thinner than {figure(bound.thickness)}{unit}{of}"

@@ -20,7 +20,7 @@ from bnrisk.report import mechanism_data
 from bnrisk.report.circuit_data import circuit_data
 from bnrisk.report.item_plan import item_plans
 from bnrisk.report.release import release_sheet
-from bnrisk.report.screening import STATUSES
+from bnrisk.report.screening import STATUSES, as_shown
 from bnrisk.report.trends import thinned
 from bnrisk.risk.assessment import days_govern
 from bnrisk.risk.item import Item
@@ -165,12 +165,15 @@ def _quarter(
     record, display, outlook = result.provenance, plant.display, result.outlook
     return found | {
         "outlook": {**outlook, "why": display.text(outlook["why"])},
-        "life": shared.index([life_text(outlook["life_years"], "–"), life_basis(outlook)]),
+        "life": shared.index([life_text(outlook["life_years"], "–"), life_basis(result)]),
         "daysGovern": days_govern(outlook["wall_years"], plant.rules.settings),
         **mechanism_data.of_quarter(item, result),
         "warnings": [shared.text(warning) for warning in result.warnings],
         "screening": shared.index(
-            [entry | {"why": display.text(entry["why"])} for entry in result.screening]
+            [
+                entry | {"why": display.text(entry["why"])}
+                for entry in as_shown(result.screening, result._loses_credit)
+            ]
         ),
         **({"release": shared.index(release_sheet(result, display))} if result.release else {}),
         "inputs": {
@@ -181,6 +184,11 @@ def _quarter(
             for name, source in record["inputs"].items()
         },
         "inspections": [record["inspections"].get(key) for key in ("logged", "done", "due")],
+        **(
+            {"reasons": [[each["revision"], shared.text(each["reason"])] for each in reasons]}
+            if (reasons := record.get("reasons"))
+            else {}
+        ),
         "trace": [
             record["revision"],
             record["version"],
@@ -236,6 +244,8 @@ def _limits(item: Item, plant: Plant) -> dict[str, list[dict[str, Any]]]:
     def watches(window: Window, name: str) -> bool:
         if name in item.tags:
             return id_key(window.tag or "") == id_key(item.tags[name])
+        if name in item.fixed:
+            return False
         streams = {loose_key(stream or "") for stream in (item.stream, window.stream)}
         if streams & plant.streams.keys():
             return window.feed == item.inputs[name].name and len(streams) == 1

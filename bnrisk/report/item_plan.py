@@ -4,7 +4,7 @@ from typing import Any
 
 from bnrisk.core.actions import Action
 from bnrisk.core.api581_result import GradePlan
-from bnrisk.core.plan import PlanEntry, deferral_text
+from bnrisk.core.plan import PlanEntry, deferral_text, grade_to_use
 from bnrisk.core.results import ItemResult, PlantResult
 from bnrisk.plant.load import Plant
 from bnrisk.report.api581_steps import api581_steps
@@ -50,19 +50,26 @@ def _facts(item: ItemResult, entry: PlanEntry, slot: str | None, plant: Plant) -
         "Deferral": entry.deferral and f"The log's date is deferred {deferral_text(entry.deferral)}",
         "Look for": ", ".join(mechanism_titles(item, entry, plant)) or "No mechanism is known",
         "Where": ", ".join(entry.locations) or (None if item.wall else "No location has a reading yet"),
-        "Repair" if is_repair else "Grade": entry.why,
+        "Repair by": entry.repair_by,
+        "Why" if is_repair else "Grade": entry.why,
+        "Measure by": entry.measure_by,
         "Life ends": entry.end_date,
     }
     return [(name, text) for name, text in facts.items() if text]
 
 
-def _forecast(item: ItemResult, plan: GradePlan, plant: Plant) -> dict[str, Any]:
+def _forecast(item: ItemResult, plan: GradePlan, plant: Plant) -> dict[str, Any] | None:
+    """The plot stops at `end`, where the life does. None if it has ended."""
+    end = item.outlook["end_date"] or plan["forecast"][-1]["date"]
+    points = plan["forecast"]
+    if end <= points[0]["date"]:
+        return None
     return {
-        "dates": [point["date"] for point in plan["forecast"]],
-        "without": [_brief(point["without"]) for point in plan["forecast"]],
-        "with": [_brief(point["with"]) for point in plan["forecast"]],
-        # Where no inspection is enough, the forecast shows what the best one does.
-        "grade": plan["grade"] or "A",
+        "dates": [point["date"] for point in points],
+        "without": [_brief(point["without"]) for point in points],
+        "with": [_brief(point["with"]) for point in points],
+        "end": end if end < points[-1]["date"] else None,
+        "grade": grade_to_use(plan),
         "target": plan["target_pof_per_year"],
         "consequence": _consequence(item, plant),
     }

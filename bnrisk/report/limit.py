@@ -21,7 +21,7 @@ from bnrisk.report.layout import (
 from bnrisk.report.whatif import METHOD
 
 if TYPE_CHECKING:
-    from bnrisk.engine.scenarios.limit import Limit, LimitResult
+    from bnrisk.engine.scenarios.limit import Limit, LimitResult, Overall
 
 
 def _inwards(value: float, step: float, unit: Unit, *, is_low_end: bool) -> str:
@@ -44,7 +44,7 @@ def limit_page(result: LimitResult) -> Page:
     of, unit = result._shown or (result.of, result.display.input("", None))
     end = partial(_inwards, step=result.step, unit=unit)
 
-    def value_of(limit: Limit) -> str:
+    def value_of(limit: Limit | Overall) -> str:
         if limit.value is None:
             return "none"
         return f"{'' if limit.binding else beyond} {end(limit.value, is_low_end=is_least)}".strip()
@@ -67,17 +67,26 @@ def limit_page(result: LimitResult) -> Page:
         [name, value_of(limit), limit.binding or "-", spans(limit.ranges) or "-", len(limit.items)]
         for name, limit in limits.items()
     ]
+    if result.overall._is_window:
+        rows.insert(0, ["critical window", value_of(result.overall), result.overall.binding, "-", "-"])
     table = Table(
         "Limits",
-        ["By", heading, "Binding item", "Values that reach the date", "Items"],
+        ["By", heading, "Set by", "Values that reach the date", "Items"],
         rows,
         f"Tried in steps of {result.step * unit.scale:.4g}. A measured item is judged by its wall.",
         last_numeric=1,
     )
+    overall = result.overall
     summary = f"{of}: no value reaches {result.date}; {answer.binding} ends first."
     if answer.value is not None:
         summary = f"{of}: the {most} that reaches {result.date} is {value_of(answer)}"
         summary += f"; {answer.binding} binds." if answer.binding else "."
+        if overall._is_window:
+            within = f"within the critical window {overall.binding}"
+            summary = f"{of}: no value that reaches {result.date} stays {within}."
+            if overall.value is not None:
+                summary = f"{of}: the {most} that stays {within} is {value_of(overall)}."
+            summary += f" By life alone, the {most} that reaches {result.date} is {value_of(answer)}."
         if result.no_known_life:
             summary += (
                 f" No life is known for {listing(result.no_known_life, 6)}, so it may not reach the date."
@@ -85,6 +94,9 @@ def limit_page(result: LimitResult) -> Page:
         mild_end = result.curve[-1 if is_least else 0]["value"]
         if result.ranges != [tuple(sorted((mild_end, answer.value)))]:
             summary += f" {milder} is not always safer: the values that reach it are {spans(result.ranges)}."
+    if short := result.already_short:
+        aside = "" if short == answer.items else ", and set aside"
+        summary += f" Already short of the date as they run now{aside}: {listing(short, 6)}."
     start, values = Quarter.parse(result.base).end, [unit.value(point["value"]) for point in result.curve]
     wanted = years_between(start, result.date)
     traces = []

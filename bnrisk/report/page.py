@@ -18,9 +18,9 @@ from bnrisk.report.html import environment
 from bnrisk.report.item_data import item_data
 from bnrisk.report.item_plan import mechanism_titles
 from bnrisk.report.scorecard import summary_table, survey_table
-from bnrisk.report.screening import screening_table
+from bnrisk.report.screening import as_shown, screening_table
 from bnrisk.report.windows import window_tables
-from bnrisk.report.wording import basis_key
+from bnrisk.report.wording import basis_key, work_on
 
 
 def page_pieces(
@@ -57,10 +57,18 @@ def overview(
         "display": plant.display,
         **first_page(result, windows),
         "rows": rows,
+        "work_on": work_on,
         "bases": basis_key(entry.life_basis for entry in entries.values()),
         "doubts": doubts_of(result.periods, result.warnings),
         "screening": screening_table(
-            ((item.id, [entry["name"] for entry in item.mechanisms], item.screening) for item in ranked),
+            (
+                (
+                    item.id,
+                    [entry["name"] for entry in item.mechanisms],
+                    as_shown(item.screening, item._loses_credit),
+                )
+                for item in ranked
+            ),
             plant.display,
         ),
         "scorecard_tables": [

@@ -99,6 +99,8 @@ def _remarks(location: LocationWall) -> Iterator[str]:
         yield location.why_measure
     if location.readings and location.readings[-1]["chance_wrong"] > LIKELY:
         yield "The last reading is more likely wrong than right."
+    elif doubted := [reading for reading in location.readings if reading["doubt"]]:
+        yield f"The reading of {doubted[-1]['date']} is doubtful: {doubted[-1]['doubt']}."
     if location.required_mm is None:
         yield "It has no required thickness, and so no life."
     if location.side == "external":

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
@@ -13,7 +14,7 @@ from bnrisk.core.plan import PlanEntry, deferral_text
 from bnrisk.core.results import ItemResult, PlantResult
 from bnrisk.report.readable_locations import LOCATIONS_NOTE, location_columns, location_rows
 from bnrisk.report.readable_sheet import Cell, Column, Marked, Sheet
-from bnrisk.report.wording import mechanism_title
+from bnrisk.report.wording import mechanism_title, work_on
 
 _GREY, _GREEN, _YELLOW, _RED = "#e8edf2", "#d7ecdc", "#fff1c2", "#f8d3d0"
 _URGENCY_FILLS = {"now": _RED, "soon": _YELLOW, "planned": None}
@@ -88,7 +89,12 @@ _PLAN = (
     Column("Where to measure", 20, "Where a reading would tell most. It does not replace the code's survey."),
     _CELL,
     _LIFE,
-    Column("Repair or replace by", 13, "Given if no inspection is enough. Milder service may do.", "date"),
+    Column(
+        "Repair or replace by",
+        13,
+        "Given if no inspection is enough, or if a measured wall will not last. Milder service may do.",
+        "date",
+    ),
     Column("Remarks", 40),
 )
 
@@ -239,6 +245,7 @@ class _Tables:
         deferred = [f"Deferred {deferral_text(entry.deferral)}."] if entry.deferral else []
         # For the other items it would only repeat that they have no grade.
         why = [text(entry.why)] if entry.grade or entry.repair_by else []
+        why += work_on(replace(entry, repair_by=None), Quarter.parse(self.plan.period).end)
         return [
             entry.id,
             _due(entry),

@@ -34,6 +34,11 @@ class _Row(NamedTuple):
     withholds_credit: bool
 
 
+def as_shown(screening: Sequence[Screened], loses_credit: bool) -> list[Screened]:
+    """An entry is marked "No credit" only where that changes the item's POF."""
+    return [entry | {"withholds_credit": entry["withholds_credit"] and loses_credit} for entry in screening]
+
+
 def screening_table(
     items: Iterable[tuple[str, Sequence[str], Sequence[Screened]]], display: Display = METRIC
 ) -> Table:

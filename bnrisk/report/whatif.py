@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from bnrisk.core.display import Display, Unit
 from bnrisk.core.errors import counted, listing
+from bnrisk.core.input_names import input_label
 from bnrisk.core.periods import Quarter, years_between
+from bnrisk.core.plan import life_text
 from bnrisk.core.results import ItemResult
 from bnrisk.engine.scenarios.forward import Forward
 from bnrisk.report.layout import (
@@ -23,7 +25,6 @@ from bnrisk.report.layout import (
     plain_label,
 )
 from bnrisk.report.whatif_summary import short_of, whatif_summary
-from bnrisk.report.wording import input_label
 
 if TYPE_CHECKING:
     from bnrisk.engine.scenarios.whatif import ScenarioResult, Sweep, SweepPoint, Swing, WhatIfResult
@@ -35,8 +36,8 @@ METHOD = (
     "A scenario changes the base quarter, which is then assessed by the update's own calculation. As in the "
     "update, the life carries on from the last four quarters, and the scenario changes all four for that. "
     "What was lost before the base quarter stays as it was. A measured item's life is that of its wall, "
-    "and it keeps its rate factor unless the material changes. Any other item's is the shorter of its days "
-    "and its corrosion allowance."
+    "and it keeps its rate factor. Any other item's is the shorter of its days and its corrosion allowance. "
+    "Another material is a new component, with a nominal wall and all of its days."
 )
 
 
@@ -51,7 +52,7 @@ def _cells(item: ItemResult, forward: Forward, loss: Unit) -> list[object]:
         for value, form in ((item.consumed_days, ".0f"), (item.risk_index, ".2f"))
     )
     return [
-        None if forward.life_years is None else f"{forward.life_years:.1f}",
+        life_text(forward.life_years),
         forward.end_date,
         loss.number(item.table_loss_mm),
         days,
@@ -75,11 +76,14 @@ def _scenario_table(base: ScenarioResult, scenario: ScenarioResult, horizon: dat
     shown = [row for row in sorted(rows, key=lambda row: row[0]) if scenario is base or row[2] != row[3]]
     unchanged = len(rows) - len(shown)
     headers = ["Life, years", "Life ends", loss.heading("Table loss"), "Days used", "Risk index", "Cell"]
+    unjudged = [name for name in scenario.not_judged if name not in [row[1] for row in shown]]
+    unchanged -= len({item.id for item in scenario.items}.intersection(unjudged))
+    note = f"{counted(unchanged, 'item')} unchanged, or without these inputs." * bool(unchanged)
     return Table(
         scenario.name if scenario is base else f"{scenario.name}: base → scenario",
         ["Item", *headers, f"Cell on {horizon}"],
         [[name, *map(_beside, before, cells, strict=True)] for _, name, cells, before in shown],
-        f"{counted(unchanged, 'item')} unchanged, or without these inputs." if unchanged else "",
+        f"{note} Not judged: {listing(unjudged)}.".strip() if unjudged else note,
     )
 
 

@@ -43,8 +43,14 @@ def effect_of(scenario: ScenarioResult, result: WhatIfResult) -> str:
     sentences = [_on_life(base, scenario), _on_loss(base, scenario, result.display.loss)]
     if lost := [name for name in short_of(scenario, horizon) if name not in short]:
         sentences.append(f"{listing(lost, 4)} would no longer reach {horizon}.")
+    if gained := [
+        name for name in short if name not in short_of(scenario, horizon) + list(scenario.not_judged)
+    ]:
+        sentences.append(f"{listing(gained, 4)} would now reach {horizon}.")
     if unassessed := [item.id for item in scenario.items if not item.assessed]:
         sentences.append(f"Not assessed: {listing(unassessed, 5)}.")
+    if unjudged := [name for name in scenario.not_judged if name not in unassessed]:
+        sentences.append(f"It cannot judge {listing(unjudged, 8)}; the warnings say why.")
     return " ".join(sentences)
 
 
@@ -73,11 +79,12 @@ def _on_life(base: ScenarioResult, scenario: ScenarioResult) -> str:
     pairs = [
         pair for pair in zip(base.forward, scenario.forward, strict=True) if pair[1].life_years is not None
     ]
-    if shorter := [(was, now) for was, now in pairs if _end(now) < _end(was)]:
-        return f"life is shorter for {listing(_lives(shorter), _MOST_NAMED)}."
-    if longer := [(was, now) for was, now in pairs if _end(now) > _end(was)]:
-        return f"life is longer for {listing(_lives(longer), _MOST_NAMED)}."
-    return "no known life changes."
+    moves = {
+        "shorter": [(was, now) for was, now in pairs if _end(now) < _end(was)],
+        "longer": [(was, now) for was, now in pairs if _end(now) > _end(was)],
+    }
+    named = [f"{way} for {listing(_lives(moved), _MOST_NAMED)}" for way, moved in moves.items() if moved]
+    return f"life is {'; and '.join(named)}." if named else "no known life changes."
 
 
 def _on_loss(base: ScenarioResult, scenario: ScenarioResult, unit: Unit) -> str:
@@ -89,10 +96,11 @@ def _on_loss(base: ScenarioResult, scenario: ScenarioResult, unit: Unit) -> str:
     ]
     if not changes:
         return "The rate tables take the same metal."
-    rises = [(name, before, after) for name, before, after in changes if after > before]
-    named = [
-        f"{name} ({unit.number(before)} → {unit.text(after)})"
-        for name, before, after in sorted(rises or changes, key=lambda change: -abs(change[2] - change[1]))
-    ]
-    amount = "more" if rises else "less"
-    return f"In the quarter, the rate tables take {amount} metal from {listing(named, _MOST_NAMED)}."
+    changes.sort(key=lambda change: -abs(change[2] - change[1]))
+    named: dict[str, list[str]] = {"more": [], "less": []}
+    for name, before, after in changes:
+        named["more" if after > before else "less"].append(
+            f"{name} ({unit.number(before)} → {unit.text(after)})"
+        )
+    parts = [f"{amount} metal from {listing(own, _MOST_NAMED)}" for amount, own in named.items() if own]
+    return f"In the quarter, the rate tables take {'; and '.join(parts)}."

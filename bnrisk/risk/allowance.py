@@ -7,16 +7,19 @@ from bnrisk.core.notices import Notice
 from bnrisk.core.periods import DAYS_PER_YEAR, years_between
 from bnrisk.core.results import Lives
 from bnrisk.risk.assessment import Assessment
-from bnrisk.risk.case import Case
-from bnrisk.risk.credit import NO_CREDIT
 from bnrisk.risk.metal import mean_rate
+from bnrisk.risk.outside import seen_on
 from bnrisk.risk.recent import known
 from bnrisk.wall.tracks import MeasuredWall
 
 
-def _last_read_outside(case: Case) -> date | None:
-    tracks = case.wall.tracks if case.wall else []
-    return max((track.marks[-1].day for track in tracks if case.item.is_external(track.name)), default=None)
+def _last_read_outside(assessment: Assessment, wall: MeasuredWall) -> date | None:
+    case = assessment.case
+    days = (
+        track.marks[-1].day if case.item.is_external(track.name) else seen_on(case, track, assessment.rules)
+        for track in wall.tracks
+    )
+    return max(filter(None, days), default=None)
 
 
 def _is_overruled(assessment: Assessment, wall: MeasuredWall, allowance_mm: float, lost_mm: float) -> bool:
@@ -28,7 +31,9 @@ def _is_overruled(assessment: Assessment, wall: MeasuredWall, allowance_mm: floa
 
     if not (metal and (outside_mm := metal["external_loss_mm"])):
         return was_used_up(wall.last_measured, lost_mm, assessment.mean_daily_loss_mm)
-    if (day := _last_read_outside(case)) and was_used_up(day, lost_mm, assessment.mean_daily_loss_mm):
+    if (day := _last_read_outside(assessment, wall)) and was_used_up(
+        day, lost_mm, assessment.mean_daily_loss_mm
+    ):
         return True
     daily_mm = mean_rate(case, metal, "internal_mm_y") / DAYS_PER_YEAR
     return outside_mm < allowance_mm and was_used_up(wall.last_measured, lost_mm - outside_mm, daily_mm)
@@ -72,19 +77,37 @@ def allowance_life(assessment: Assessment) -> tuple[float | None, Assessment]:
     return min(lives, key=lambda life: round(life[0], 9)) if lives else (None, assessment)
 
 
+def allowance_years_by_readings(assessment: Assessment, *, with_outside: bool) -> list[float]:
+    """Those of the allowance's lives that rest on readings, with or without the estimate of outside loss."""
+    return [
+        years
+        for each in assessment.whole_and_subsets
+        for years in known([_years_when_clad(each, with_outside=with_outside), *_years_by_readings(each)])
+    ]
+
+
 def _years_by_table(assessment: Assessment) -> float | None:
-    """Readings of a clad wall say how much is left. They may be of the cladding, so do not slow the rate."""
-    item, metal = assessment.case.item, assessment.exposure.metal
-    wall = assessment.wall.document if assessment.wall else None
-    if wall and wall["required_mm"]:
-        if not (item.cladding and metal):
-            return None
-        left_mm: float | None = (
-            (wall["thickness_mm"]["p50"] or 0) - (metal["cladding_left_mm"] or 0) - wall["required_mm"]
-        )
-    else:
-        left_mm = _left_mm(assessment)
+    case = assessment.case
+    if assessment.wall and assessment.wall.document["required_mm"]:
+        return _years_when_clad(assessment, with_outside=True)
+    # A new component in a measured item's service thins as its readings taught.
+    if case.is_new and _years_by_readings(assessment):
+        return None
+    left_mm = _left_mm(assessment)
     return None if left_mm is None or assessment.ahead is None else assessment.ahead.years_to_lose(left_mm)
+
+
+def _years_when_clad(assessment: Assessment, *, with_outside: bool) -> float | None:
+    """Readings of a clad wall say how much is left. They may be of the cladding, so do not slow the rate."""
+    metal, wall = assessment.exposure.metal, assessment.wall.document if assessment.wall else None
+    if not (assessment.case.item.cladding and metal and wall and wall["required_mm"] and assessment.ahead):
+        return None
+    ahead, thickness_mm = assessment.ahead, wall["thickness_mm"]
+    if not with_outside and (estimate := wall.get("outside_estimate")):
+        ahead, thickness_mm = ahead._replace(external_mm_y=0), estimate["measured_mm"]
+    return ahead.years_to_lose(
+        (thickness_mm["p50"] or 0) - (metal["cladding_left_mm"] or 0) - wall["required_mm"]
+    )
 
 
 def about_allowance(assessment: Assessment, lives: Lives) -> list[Notice]:
@@ -101,8 +124,11 @@ def about_allowance(assessment: Assessment, lives: Lives) -> list[Notice]:
             unread = (
                 f", counting {metal['external_loss_mm']:.2g} mm on the outside, with no reading there since"
             )
-            where = " where the outside corrodes, at places listed under `external_locations`"
-        text = f"Table loss{cause} has already used up {allowance}{unread}. {NO_CREDIT}."
+            where = (
+                " where the outside corrodes, at places listed under `external_locations`; or within 60 days "
+                "of an external inspection of grade A or B"
+            )
+        text = f"Table loss{cause} has already used up {allowance}{unread}."
         return [Notice("allowance_used_up", f"{text} Measure the wall{where}.")]
     by_days = max(assessment.remaining_days / DAYS_PER_YEAR, lives["network_years"] or 0)
     if assessment.wall or item.cladding or not 0 < (years := lives["allowance_years"] or 0) < by_days:
@@ -113,11 +139,12 @@ def about_allowance(assessment: Assessment, lives: Lives) -> list[Notice]:
         by_days, 1
     ):
         days_end += f" at the normal pace, but {at_recent_pace:.1f} at the recent one"
+    before = "before" if lives["governs"] == "allowance" else "which may be before"
     return [
         Notice(
             "allowance_ends_first",
             f"At the recent {ahead.internal_mm_y + ahead.external_mm_y:.2g} mm/y"
             f"{', less while the coating lasts' if ahead.coating_years else ''}, table loss uses up "
-            f"{allowance} in {years:.1f} years, before the remaining days end ({days_end}).",
+            f"{allowance} in {years:.1f} years, {before} the remaining days end ({days_end}).",
         )
     ]

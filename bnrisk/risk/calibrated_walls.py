@@ -1,12 +1,13 @@
 """Items' walls at the end of a quarter, with the rate factors that their readings taught."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from bnrisk.core.arrays import Floats, Ints, tidy
-from bnrisk.core.periods import Quarter, years_of
+from bnrisk.core.periods import Quarter, years_between, years_of
 from bnrisk.core.settings import Settings
 from bnrisk.risk.damage import Attack, Damage, Place
 from bnrisk.risk.mechanism import Side
@@ -24,6 +25,17 @@ FactorNode = tuple[str, tuple[float, ...]]
 FactorShares = dict[FactorNode, Floats]
 
 
+class WallPof(NamedTuple):
+    """A wall's POF per year, and its chance of being at its required thickness within that year."""
+
+    pof: float | None = None
+    chance: float | None = None
+
+    @classmethod
+    def highest(cls, several: Sequence[WallPof]) -> WallPof:
+        return cls(*(max(known(figures), default=None) for figures in zip(*several, strict=True)))
+
+
 class WallCase(NamedTuple):
     """`rates` has the table's rate for each quarter up to and including `quarter`."""
 
@@ -39,6 +51,8 @@ class WallCase(NamedTuple):
     other: OtherLoss | None = None
     # The readings without the other side's loss, where they hold some.
     fitted: MeasuredWall | None = None
+    # By location: since when `other` estimates the loss outside. Empty if there is no such estimate.
+    outside_since: Sequence[date] = ()
 
     @property
     def shape(self) -> object:
@@ -120,6 +134,24 @@ class CalibratedWalls:
         cases = [case._replace(other=other) for case, other in zip(self.cases, losses, strict=True)]
         return CalibratedWalls(cases, self.settings, self.calibration) if any(losses) else self
 
+    def without_outside(self) -> CalibratedWalls:
+        """With no estimate of loss outside, so far or to come."""
+        return self.with_other_losses(
+            [
+                case.other.by_side()[0] if case.other and case.outside_since else case.other
+                for case in self.cases
+            ]
+        )
+
+    def renewed(self, new: WallCase) -> CalibratedWalls:
+        """The one case, with the wall of `new` put in at the quarter's start. Its table rates stay."""
+        [case], before = self.cases, self.calibration
+        walls_mm = np.array([[track.marks[-1].mm for track in new.wall.tracks]])
+        years = years_between(new.wall.last_measured, case.quarter.end)
+        lost_mm = np.broadcast_to(before.last_rate[:, None] * years, walls_mm.shape)
+        after = before._replace(estimate=before.estimate.renewed(walls_mm, lost_mm), unseen_loss=lost_mm)
+        return CalibratedWalls([new._replace(rates=case.rates)], self.settings, after)
+
     def median_factor(self, at: int) -> float:
         """Of the fastest location."""
         return float(self.estimate.at(self.fastest).factor_quantiles()[at, 0, 1])
@@ -177,15 +209,18 @@ class CalibratedWalls:
                 track.marks[-1].mm - case.attack.cladding_mm,
                 track.required_mm or case.attack.required_mm,
                 track.floor_mm,
+                is_measured=track.marks[-1].measured,
+                is_read_outside=case.side == "external",
             )
             for track in tracks
         ]
         return Damage(case.attack, places, losses)
 
-    def pofs(self, years: float = 0) -> list[float | None]:
-        """Each wall's POF per year, this long from now."""
+    def pofs(self, years: float = 0) -> list[WallPof]:
+        """Each wall's, this long from now. With no damage factor, its POF is its chance."""
         chances = self.estimate.chance_under(self.required_mm, years + 1).max(axis=1).clip(LEAST_CHANCE, 1)
-        return [
-            damage.pof(years) if (damage := self.damage(at)) else chance if case.has_limit else None
-            for at, (case, chance) in enumerate(zip(self.cases, chances.tolist(), strict=True))
-        ]
+        found = []
+        for at, (case, chance) in enumerate(zip(self.cases, chances.tolist(), strict=True)):
+            by_chance, damage = chance if case.has_limit else None, self.damage(at)
+            found.append(WallPof(damage.pof(years) if damage else by_chance, by_chance))
+        return found

@@ -1,10 +1,10 @@
 """The warnings that go with an item's result: when each applies, and its wording."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from bnrisk.core.errors import listing
+from bnrisk.core.input_names import input_words
 from bnrisk.core.notices import Code, Notice
 from bnrisk.core.periods import Quarter
 from bnrisk.core.settings import Settings
@@ -20,14 +20,14 @@ from bnrisk.risk.table_cautions import about_table, measure
 from bnrisk.wall.tracks import MeasuredWall
 
 # By the code of a flag, what a result calls it.
-_DOUBTFUL_READINGS: dict[Code, str] = {
+DOUBTFUL_READINGS: dict[Code, str] = {
     "thickness_jump": "a jump",
     "outlier": "outlier",
     "typing_slip": "typing slip",
     "measure_again": "measure again now",
     "not_measured": "not measured",
-    "strata_pooled": "strata are pooled",
 }
+_MOST_READINGS = 6
 # By the code of a flag, what a result says of the locations that have it.
 _ABOUT_LOCATIONS: dict[Code, str] = {
     "location_skipped": "The latest survey has no reading of {}. The loss there runs on from the last one.",
@@ -42,6 +42,8 @@ _ABOUT_LOCATIONS: dict[Code, str] = {
 _COVERAGE_WORTH_A_WORD = 0.95
 # Per cents under a header of ppm come out ten thousand times too small.
 _LEAST_SHARE_OF_DESIGN = 1e-3
+# An acid crude can hold ten times a line's design value, but hardly more [ours].
+_TIMES_THE_DESIGN = 20
 
 
 def percent(share: float) -> str:
@@ -74,19 +76,19 @@ def about_networks(assessment: Assessment, earlier: list[Notice]) -> list[Notice
     if evidence:
         used = _used(evidence.traces, case.item)
         warnings += about_stale_feeds(used, settings) + _about_sources(used, case.item)
-        warnings += _about_vanishing_amounts(used, case.item)
+        warnings += _about_vanishing_amounts(used, case.item) + _about_outranked_design(used, case.item)
     if evidence is None or assessment.life_use is None:
-        return _with_no_assessment(assessment, warnings + _about_tables(assessment))
+        return _with_no_assessment(assessment, warnings + about_tables(assessment))
     uses = [use for joined in assessment.life_use.by_mechanism for use in joined.uses]
     # Of several mechanisms, the one with the least known says how unknown time was counted.
     least_known = min(uses, key=lambda use: (use.exposure.coverage, use.tally.basis != WHEN_UNKNOWN))
     warnings += _about_coverage(_used(evidence.traces, case.item), least_known)
     if any("inspections" in use.model.spec.roles for use in uses):
         warnings += _about_inspections(evidence.inspections, settings)
-    return warnings + _about_relief(uses, assessment) + _about_tables(assessment)
+    return warnings + _about_relief(uses, assessment) + about_tables(assessment)
 
 
-def _about_tables(assessment: Assessment) -> list[Notice]:
+def about_tables(assessment: Assessment) -> list[Notice]:
     """Only the mechanism that uses the most days can make the result hang on an edge."""
     case, known, found = assessment.case, assessment.known_use, []
     if not (case.evidence and known):
@@ -131,7 +133,7 @@ def _about_account(account: Account, quarter: Quarter, item: Item) -> list[Notic
 def _with_no_assessment(assessment: Assessment, said: list[Notice]) -> list[Notice]:
     """The warnings so far, behind one that says why the quarter was not assessed."""
     item, evidence, settings = assessment.case.item, assessment.case.evidence, assessment.rules.settings
-    outcome = f"It is charged {assessment.consumed_days:.1f} days and earns no credit on the matrix."
+    outcome = f"It is charged {assessment.consumed_days:.1f} days."
     if evidence is None:
         return [Notice("quarter_skipped", f"Not assessed: this quarter was skipped. {outcome}"), *said]
     traces, coverage = _used(evidence.traces, item), assessment.exposure.coverage
@@ -159,11 +161,9 @@ def _with_no_assessment(assessment: Assessment, said: list[Notice]) -> list[Noti
 
 def about_nothing_to_go_on(item: Item) -> Notice:
     lack = "no network" if item.declines_network else "no process data"
-    return Notice(
-        "not_assessed",
-        f"Not assessed: it has {lack}, and no measurement by this quarter's end. It keeps its base POF, "
-        "and no life is given.",
-    )
+    text = f"Not assessed: it has {lack}, and no measurement by this quarter's end. No life is given."
+    advice = " If it is inspected at a set interval, as a relief valve is, give its `interval`."
+    return Notice("not_assessed", text + advice * item.declines_network)
 
 
 def _about_sources(traces: Mapping[str, Trace], item: Item) -> list[Notice]:
@@ -202,6 +202,24 @@ def _about_vanishing_amounts(traces: Mapping[str, Trace], item: Item) -> list[No
                 )
             )
     return found
+
+
+def _about_outranked_design(traces: Mapping[str, Trace], item: Item) -> list[Notice]:
+    """An item that is designed for next to none of what the feed holds may not carry the feed at all."""
+    outranked = [
+        f"{input_words(name)} at {measure(trace.steps.mean, trace.unit)} "
+        f"(design {measure(item.design[name], trace.unit)})"
+        for name, trace in traces.items()
+        if trace.source == "feed"
+        and item.quantities[name].harsh == "high"
+        and trace.steps.mean > _TIMES_THE_DESIGN * item.design.get(name, math.inf)
+    ]
+    text = (
+        f"The feed outranks far lower design values, and gives it {listing(outranked)}. If it carries a "
+        "treated product, name a stream of fixed composition as its `stream`, and list that under `streams`, "
+        "as in `Treated diesel: {sulphur: 10 ppm, tan: 0}`. Otherwise correct the design values."
+    )
+    return [Notice("feed_outranks_design", text)] if outranked else []
 
 
 def _about_coverage(traces: Mapping[str, Trace], use: LifeUse) -> list[Notice]:
@@ -278,17 +296,26 @@ def _about_inspections(count: InspectionCount, settings: Settings) -> list[Notic
 
 
 def about_readings(wall: MeasuredWall) -> list[Notice]:
-    """Names and counts only: row numbers would revise a result each time that its file was sorted."""
+    """No row numbers: those would revise a result each time that its file was sorted."""
     found = [
         Notice(code, wording.format(listing(sorted({name or "the wall" for name in wall.flagged[code]}))))
         for code, wording in _ABOUT_LOCATIONS.items()
         if code in wall.flagged
     ]
-    if kinds := Counter(
-        _DOUBTFUL_READINGS[flag.code] for flag in wall.flags if flag.code in _DOUBTFUL_READINGS
-    ):
-        counts = listing(f"{kind} ({count})" for kind, count in sorted(kinds.items()))
-        found.append(
-            Notice("doubtful_readings", f"Doubtful readings: {counts}. `bnrisk thickness` lists them.")
-        )
+    if doubted := list(_doubted_readings(wall)):
+        found.append(Notice("doubtful_readings", f"Doubtful readings: {listing(doubted, _MOST_READINGS)}."))
+    if rejected := [flag for flag in wall.flags if flag.code == "fit_rejected"]:
+        found.append(rejected[-1])
     return found
+
+
+def _doubted_readings(wall: MeasuredWall) -> Iterator[str]:
+    for life in wall.lives:
+        name, doubted = life.location.cml or "the wall", life.location.doubted
+        for code, point in doubted:
+            yield f"{name} on {point.day} ({point.value:.4g} mm, {DOUBTFUL_READINGS[code]})"
+        # The other flags are of a location's history, and not of one reading.
+        others = {flag.code for flag in (*life.rates.flags, *life.location.flags)} - dict(doubted).keys()
+        yield from (f"{name} ({kind})" for code, kind in DOUBTFUL_READINGS.items() if code in others)
+    if any(flag.code == "strata_pooled" for flag in wall.flags):
+        yield "the tubes (strata are pooled)"

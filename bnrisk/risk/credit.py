@@ -6,6 +6,7 @@ from statistics import median
 
 from bnrisk.core.notices import WITHHOLDING, Notice
 from bnrisk.core.periods import DAY, Quarter, years_between
+from bnrisk.core.results import Lives
 from bnrisk.core.settings import Settings
 from bnrisk.exposure.traces import Trace
 from bnrisk.risk.account import Account
@@ -17,12 +18,27 @@ from bnrisk.wall.tracks import MeasuredWall
 # The thinnest usual allowance, 1/16 in, is 62.5 mils.
 _WIDEST_ALLOWANCE_MM = 50
 _LONGEST_GAP_YEARS = 60
-NO_CREDIT = "The item earns no credit on the matrix"
-NO_LIFE_LEFT = Notice("no_life_left", f"No life is left. {NO_CREDIT}: its POF is at least its base.")
+_NO_CREDIT = "The item earns no credit on the matrix, so its POF is its base."
 
 
 def earns_credit(notices: Iterable[Notice]) -> bool:
     return not any(notice.code in WITHHOLDING for notice in notices)
+
+
+def with_lost_credit(notices: Iterable[Notice]) -> list[Notice]:
+    """Each that withholds credit says so."""
+    return [
+        Notice(each.code, f"{each} {_NO_CREDIT}") if each.code in WITHHOLDING else each for each in notices
+    ]
+
+
+def about_no_life(lives: Lives) -> list[Notice]:
+    if lives["life_years"] != 0:
+        return []
+    is_estimate = lives["governs"] == "wall" and lives["readings_years"]
+    return [
+        Notice("no_life_left", f"No life is left{', by the estimate of loss outside' * bool(is_estimate)}.")
+    ]
 
 
 def applies(acting: Acting, item: Item, account: Account) -> bool:
@@ -41,12 +57,12 @@ def lacks_mechanism(item: Item, account: Account, exposure: JoinedExposure) -> b
 
 
 def about_no_mechanism(item: Item, is_measured: bool) -> Notice:
-    outcome = "." if is_measured else ", and no life is given."
+    outcome = "." if is_measured else ", so no life is given."
     names = " or ".join(f"'{mechanism.name}'" for mechanism in item.mechanisms)
     return Notice(
         "no_mechanism",
         "No mechanism applies: neither its design conditions nor its record reach the range in which "
-        f"{names} acts. It may corrode in another way. {NO_CREDIT}{outcome}",
+        f"{names} acts. It may corrode in another way{outcome}",
     )
 
 
@@ -63,7 +79,7 @@ def about_stale_feeds(traces: Mapping[str, Trace], settings: Settings) -> list[N
                     "stale_feed",
                     f"The feed is stale: the last row of {trace.name} is {age / DAY:.0f} days old at the "
                     f"quarter's end, and rows usually come every {gap / DAY:.3g} days. "
-                    f"{NO_CREDIT} until the newer rows are added.",
+                    "Add the newer rows.",
                 )
             )
     return found
@@ -84,7 +100,7 @@ def about_required(item: Item, wall: MeasuredWall | None) -> list[Notice]:
         Notice(
             "required_doubtful",
             f"The required thickness is read as {min(values):g} mm, but may be meant as inches. "
-            f"Write its unit, as in `required_mm: {min(values):g} in`. {NO_CREDIT} until then.",
+            f"Write its unit, as in `required_mm: {min(values):g} in`.",
         )
     ]
 
@@ -97,7 +113,7 @@ def about_wide_allowance(item: Item) -> list[Notice]:
         Notice(
             "allowance_doubtful",
             f"The corrosion allowance is read as {item.allowance_mm:g} mm, but may be meant as mils. "
-            f"Write the unit after each length, as in `{item.allowance_mm:g} mils`. {NO_CREDIT} until then.",
+            f"Write the unit after each length, as in `{item.allowance_mm:g} mils`.",
         )
     ]
 
@@ -114,4 +130,4 @@ def about_dates(item: Item, wall: MeasuredWall | None, quarter: Quarter) -> list
     ]
     if item.in_service and item.in_service > quarter.end:
         doubts.append(f"`in_service` is {item.in_service}, which is after this quarter")
-    return [Notice("date_doubtful", f"{doubt}. Check the year. {NO_CREDIT}.") for doubt in doubts[:1]]
+    return [Notice("date_doubtful", f"{doubt}. Check the year.") for doubt in doubts[:1]]

@@ -60,6 +60,7 @@ class Place(NamedTuple):
     required_mm: float
     floor_mm: float | None = None
     is_measured: bool = True
+    is_read_outside: bool = False
 
 
 class Factors(NamedTuple):
@@ -156,6 +157,16 @@ class Damage:
         first = over.argmax()
         years = np.linspace(_COARSE_YEARS[first - 1], _COARSE_YEARS[first], _FINE_STEPS + 1)
         return float(np.interp(np.log(target_pof), np.log(self.factors(years).pof), years))
+
+    def without_outside(self) -> Damage:
+        """With no estimate of loss outside. A place that is read there keeps its own."""
+        is_read = np.array([[place.is_read_outside] for place in self.places])
+
+        def losses(years: Floats) -> tuple[Floats, Floats]:
+            inside, outside = self.losses(years)
+            return inside, outside * is_read
+
+        return replace(self, losses=losses) if self.attack.has_outside else self
 
     def inspected(self, years: float, grade: str) -> Damage:
         """After an inspection of both sides that finds the expected wall. Time then counts from it."""

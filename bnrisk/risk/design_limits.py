@@ -3,7 +3,6 @@
 from bnrisk.core.notices import Notice
 from bnrisk.core.units import convert
 from bnrisk.risk.case import Case
-from bnrisk.risk.credit import NO_CREDIT
 from bnrisk.wall.piping import hottest_allowed_c
 
 # A short or slight excess is left to the operating windows. Both figures are ours.
@@ -21,7 +20,7 @@ def about_design_temperature(case: Case) -> list[Notice]:
             text = (
                 f"The required thickness holds up to {limit:.0f} °C, but {trace.name} is hotter for "
                 f"{100 * share:.0f} % of the time. Give the `design_temperature` that covers it, and the "
-                f"allowable stress at that temperature. {NO_CREDIT} until then."
+                "allowable stress at that temperature."
             )
             return [Notice("above_design_temperature", text)]
     return []

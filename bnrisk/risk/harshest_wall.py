@@ -39,6 +39,8 @@ def _worst_of(walls: Sequence[WallState]) -> WallState:
         [warning for wall in walls for warning in wall.warnings],
         most_pressing([pair for wall in sorted(walls, key=_order) for pair in wall.why_measure.items()]),
         Damage.together(damages) if damages else None,
+        max(known(wall.chance for wall in walls), default=None),
+        min(known(wall.measured_years for wall in walls), default=None),
     )
 
 
@@ -80,6 +82,10 @@ def _bounded(shown: WallResult, documents: Sequence[WallResult]) -> WallResult:
         }
         for points in zip(*(each["forecast"] for each in here), strict=True)
     ]
+    if estimates := [each["outside_estimate"] for each in here if "outside_estimate" in each]:
+        thinnest = _pointwise(min, [each["measured_mm"] for each in estimates])
+        most = max(estimates, key=lambda each: each["loss_mm"])
+        shown = shown | {"outside_estimate": most | {"measured_mm": thinnest}}
     return shown | {
         "life_years": _pointwise(min, [each["life_years"] for each in documents]),
         "thickness_mm": _pointwise(min, [each["thickness_mm"] for each in here]),

@@ -14,6 +14,15 @@ from bnrisk.risk.next_inspection import InspectionRecord
 
 def inspection_record(assessment: Assessment) -> InspectionRecord:
     case, count = assessment.case, assessment.case.inspections
+    if case.is_new:
+        return InspectionRecord(
+            case.item.wall.assumed,
+            [],
+            [case.first_day],
+            _day(count.first_open, assessment),
+            None,
+            interval_years=case.item.interval_years,
+        )
     return InspectionRecord(
         case.item.wall.assumed,
         case.wall.code_lives if case.wall else [],
@@ -21,6 +30,7 @@ def inspection_record(assessment: Assessment) -> InspectionRecord:
         _day(count.first_open, assessment),
         case.account.lapsed,
         next(iter(_deferrals(assessment)), None),
+        case.item.interval_years,
     )
 
 

@@ -1,7 +1,7 @@
 """An item, with every name resolved and every number in the network's units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from itertools import combinations, product
@@ -71,6 +71,17 @@ class Item:
     required_mm: float | None = None
     # Its material as typed, and as each rate table names it. `material` is one of these.
     material_names: frozenset[str] = frozenset()
+    # The site's own longest time between two inspections.
+    interval_years: float | None = None
+    # By input: the value that a stream of fixed composition gives it.
+    fixed: dict[str, float] = field(default_factory=dict)
+    # Every tag that the plant file gives it, even one that no network of its own reads.
+    named_tags: frozenset[str] = frozenset()
+
+    @property
+    def goes_by_interval(self) -> bool:
+        """As a relief valve does. It needs no network and no readings."""
+        return self.declines_network and self.interval_years is not None
 
     @property
     def has_network(self) -> bool:
@@ -256,6 +267,8 @@ class Item:
             "cladding_mm": self.cladding and self.cladding.thickness_mm,
             "external_locations": list(self.external_locations) or None,
             "design": self.design,
+            "stream": self.fixed,
+            "interval_years": self.interval_years,
             "remaining_days": self.remaining_days,
             "remaining_as_of": self.remaining_as_of and str(self.remaining_as_of),
             "reference_life_days": self.reference_life_days,

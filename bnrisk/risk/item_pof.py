@@ -6,8 +6,10 @@ from datetime import date
 
 import numpy as np
 
-from bnrisk.core.api581_result import Api581Result
+from bnrisk.core.api581_result import Api581Result, GradePlan
+from bnrisk.core.end_of_life import SHORT_LIFE_YEARS
 from bnrisk.core.notices import Notice
+from bnrisk.core.results import Outlook
 from bnrisk.risk.assessment import Assessment
 from bnrisk.risk.credit import earns_credit
 from bnrisk.risk.damage import Damage
@@ -55,9 +57,8 @@ def about_pof_alone(assessment: Assessment, pof: float | None, warnings: Sequenc
     return [Notice("pof_in_doubt", text)]
 
 
-def api581_result(assessment: Assessment, damage: Damage, due: str) -> Api581Result:
-    item, rules, attack = assessment.case.item, assessment.rules, damage.attack
-    now = damage.factors(np.zeros(1))
+def api581_result(assessment: Assessment, damage: Damage, outlook: Outlook) -> Api581Result:
+    attack, now = damage.attack, damage.factors(np.zeros(1))
     place = damage.places[now.place[0]]
     external, one_wall = (
         None if math.isnan(each[0]) else float(each[0]) for each in (now.external, now.one_wall)
@@ -81,11 +82,21 @@ def api581_result(assessment: Assessment, damage: Damage, due: str) -> Api581Res
         "tensile_mpa": attack.strength.tensile_mpa,
         "allowable_mpa": attack.strength.allowable_mpa,
         "strengths_from": attack.strength.strengths_from,
-        "plan": grade_plan(
-            damage,
-            assessment.case.quarter.end,
-            date.fromisoformat(due),
-            rules.settings.plan_years,
-            target_pof(item, rules),
-        ),
+        "plan": _plan(assessment, damage, outlook),
     }
+
+
+def _plan(assessment: Assessment, damage: Damage, outlook: Outlook) -> GradePlan:
+    """API 581 takes an item to be within its code, so no grade is enough for one that soon is not."""
+    case, rules, end = assessment.case, assessment.rules, outlook["end_date"]
+    plan = grade_plan(
+        damage,
+        case.quarter.end,
+        date.fromisoformat(outlook["next_inspection"]),
+        rules.settings.plan_years,
+        target_pof(case.item, rules),
+        date.fromisoformat(end) if end else None,
+    )
+    if (years := outlook["readings_years"]) is None or years >= SHORT_LIFE_YEARS:
+        return plan
+    return plan | {"grade": None, "repair_by": plan["repair_by"] or end}

@@ -1,45 +1,23 @@
 """Turns an assessment into an item's result: its warnings, its place on the matrix and its outlook."""
 
 from bnrisk.core.notices import Notice
-from bnrisk.core.results import ItemResult, Lives, MechanismResult, Outlook, Subset
-from bnrisk.risk import cautions, credit, item_pof
-from bnrisk.risk.allowance import about_allowance
+from bnrisk.core.results import ItemResult, MechanismResult, Subset, WallResult
+from bnrisk.risk import cautions, credit
 from bnrisk.risk.assessment import Assessment
-from bnrisk.risk.damage import Damage
 from bnrisk.risk.design_limits import about_design_temperature
-from bnrisk.risk.inspection_record import about_log, inspection_record
 from bnrisk.risk.layer_cautions import about_layers
-from bnrisk.risk.next_inspection import next_inspection
 from bnrisk.risk.nominal_wall import about_no_pof
-from bnrisk.risk.outlook import is_out_of_life, lives_of
-from bnrisk.risk.placing import place, target_pof
 from bnrisk.risk.screening import about_screening, screen
+from bnrisk.risk.verdict import verdict_on
 
 
 def item_result(assessment: Assessment) -> ItemResult:
     case, use, item = assessment.case, assessment.life_use, assessment.case.item
-    wall = assessment.wall.document if assessment.wall else None
-    is_assessed = bool(use if item.has_network else wall)
-    lacks_mechanism = credit.lacks_mechanism(item, case.account, assessment.exposure)
-    lives = lives_of(assessment)
-    out_of_life = is_out_of_life(assessment, lives)
-    warnings = [credit.NO_LIFE_LEFT] * out_of_life + _warnings(assessment, is_assessed, lacks_mechanism)
-    warnings += about_allowance(assessment, lives)
+    is_assessed = bool(use if item.has_network else assessment.wall or item.goes_by_interval)
     screening = screen(case, assessment.rules)
-    warnings += about_screening(screening) + (item.release.warnings if item.release else [])
-    warnings += about_no_pof(assessment)
-    damage = item_pof.damage_of(assessment, is_doubted=item_pof.is_doubted(warnings))
-    placing = place(
-        item,
-        use.risk_index if use else 1.0,
-        credit.earns_credit(warnings),
-        wall["pof_per_year"] if wall else damage.pof() if damage else None,
-        assessment.rules.matrix,
-        may_be_far_too_low=item_pof.may_be_far_too_low(assessment, warnings),
-    )
-    warnings += item_pof.about_pof_alone(assessment, placing.pof_per_year, warnings)
-    outlook = _outlook(assessment, lives, placing.pof_per_year, damage)
-    warnings += about_log(assessment, outlook)
+    doubts = _doubts(assessment, is_assessed) + about_screening(screening, item)
+    doubts += (item.release.warnings if item.release else []) + about_no_pof(assessment)
+    outlook, placing, api581, warnings = verdict_on(assessment, doubts)
     has_days, is_skipped = item.has_network, item.has_network and case.evidence is None
     mechanisms = _mechanism_results(assessment)
     governing = mechanisms[use.governing.acting.mechanism.name] if use else None
@@ -57,7 +35,7 @@ def item_result(assessment: Assessment) -> ItemResult:
         remaining_days=assessment.remaining_days if has_days else None,
         reference_life_days=item.reference_life_days if has_days else None,
         charged=case.is_charged,
-        out_of_life=out_of_life,
+        out_of_life=outlook["life_years"] == 0,
         risk_index=use.risk_index if use else None,
         table_rate_mm_y=assessment.exposure.rate_mm_y,
         table_loss_mm=assessment.table_loss_mm,
@@ -78,10 +56,15 @@ def item_result(assessment: Assessment) -> ItemResult:
         subsets=list(map(_subset, assessment.parts[1:])),
         screening=screening,
         warnings=warnings,
-        wall=wall,
-        api581=item_pof.api581_result(assessment, damage, outlook["next_inspection"]) if damage else None,
+        wall=_measured_wall(assessment),
+        api581=api581,
         outlook=outlook,
     )
+
+
+def _measured_wall(assessment: Assessment) -> WallResult | None:
+    """A scenario's new component has a wall to forecast, but none that was measured."""
+    return assessment.wall.document if assessment.wall and not assessment.case.is_new else None
 
 
 def _subset(part: Assessment) -> Subset:
@@ -90,7 +73,7 @@ def _subset(part: Assessment) -> Subset:
         "table_rate_mm_y": part.exposure.rate_mm_y,
         "table_loss_mm": part.table_loss_mm,
         "metal": part.exposure.metal,
-        "wall": part.wall.document if part.wall else None,
+        "wall": _measured_wall(part),
     }
 
 
@@ -118,14 +101,14 @@ def _mechanism_results(assessment: Assessment) -> dict[str, MechanismResult]:
     return found
 
 
-def _warnings(assessment: Assessment, is_assessed: bool, lacks_mechanism: bool) -> list[Notice]:
+def _doubts(assessment: Assessment, is_assessed: bool) -> list[Notice]:
     case, wall, item = assessment.case, assessment.wall, assessment.case.item
     warnings = list(case.withheld)
     if item.has_network:
         warnings = cautions.about_networks(assessment, warnings)
-    elif not wall:
+    elif not is_assessed:
         warnings.append(cautions.about_nothing_to_go_on(item))
-    if lacks_mechanism:
+    if credit.lacks_mechanism(item, case.account, assessment.exposure):
         # The reason why an item was not assessed stays first.
         warnings.insert(not is_assessed, credit.about_no_mechanism(item, bool(wall)))
     measured = case.wall if wall else None
@@ -135,23 +118,3 @@ def _warnings(assessment: Assessment, is_assessed: bool, lacks_mechanism: bool) 
     if wall and measured:
         warnings += [*wall.warnings, *cautions.about_readings(measured)]
     return warnings
-
-
-def _outlook(assessment: Assessment, lives: Lives, pof: float | None, damage: Damage | None) -> Outlook:
-    case, rules, item = assessment.case, assessment.rules, assessment.case.item
-    target = target_pof(item, rules)
-    years_to_target = [
-        0.0 if (pof or 0) > target else None,
-        assessment.wall.risk_years if assessment.wall else damage.years_until(target) if damage else None,
-        # When the days or the allowance run out, the POF returns to its base.
-        lives["life_years"]
-        if (item.base_pof_per_year or 0) > target and lives["governs"] in ("network", "allowance")
-        else None,
-    ]
-    risk_years = min((years for years in years_to_target if years is not None), default=None)
-    record = inspection_record(assessment)
-    return {
-        **lives,
-        "locations": assessment.wall.measure_next if assessment.wall else [],
-        **next_inspection(record, case.quarter.end, lives["life_years"], risk_years, rules.codes),
-    }

@@ -1,24 +1,26 @@
 """An item's measured wall, which loses metal on both sides.
 
 Readings teach the factor of the internal rate only, as gauges are seldom put where the outside rusts. So the
-external loss is taken off them afterwards. A location that is marked external teaches the other factor.
-All of this is ours.
+external loss that nobody has seen is taken off them afterwards. A location that is marked external teaches
+the other factor. All of this is ours.
 """
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
 from bnrisk.core.periods import years_of
 from bnrisk.risk.account import Account
-from bnrisk.risk.calibrated_walls import CalibratedWalls, WallCase
+from bnrisk.risk.calibrated_walls import CalibratedWalls, WallCase, WallPof
 from bnrisk.risk.case import Case
 from bnrisk.risk.damage import attack_on
 from bnrisk.risk.harshest_wall import of_both_sides
 from bnrisk.risk.joining import JoinedExposure
 from bnrisk.risk.mechanism import Side
-from bnrisk.risk.metal import RateKey, ahead_of, recent_rate
+from bnrisk.risk.metal import RateKey, ahead_of, outside_loss_mm, recent_rate
+from bnrisk.risk.outside import unseen_since
 from bnrisk.risk.placing import target_pof
 from bnrisk.risk.recent import known
 from bnrisk.risk.rules import Rules
@@ -59,7 +61,7 @@ class ItemWall:
     """What the readings taught about each side. It can then be tried under other conditions."""
 
     def __init__(self, case: Case, exposure: JoinedExposure, rules: Rules) -> None:
-        self._case, self._exposure = case, exposure
+        self._case, self._exposure, self._rules = case, exposure, rules
         self._sides: dict[Side, CalibratedWalls] = {}
         self._factors: dict[Side, float] = {"internal": 1.0, "external": 1.0}
         for side in _RATE_KEYS:
@@ -70,6 +72,16 @@ class ItemWall:
 
     def __bool__(self) -> bool:
         return bool(self._sides)
+
+    def renewed(self, case: Case, exposure: JoinedExposure) -> ItemWall:
+        """With the case's new wall in place of the measured one, and the rate factors that were learnt."""
+        renewed = copy(self)
+        renewed._sides = {
+            side: walls.renewed(new)
+            for side, walls in self._sides.items()
+            if (new := wall_case(case, exposure, side, self._rules))
+        }
+        return renewed
 
     def _internal_table(self, exposure: JoinedExposure) -> TableLoss:
         rates = _rates(self._case.account, exposure, "internal")
@@ -121,12 +133,10 @@ class ItemWall:
         by_side = map(states_of, self.under(cases, exposures))
         return [of_both_sides(sides) for sides in zip(*by_side, strict=True)]
 
-    def pofs(
-        self, cases: Sequence[Case], exposures: Sequence[JoinedExposure], years: float
-    ) -> list[float | None]:
+    def pofs(self, cases: Sequence[Case], exposures: Sequence[JoinedExposure], years: float) -> list[WallPof]:
         """After these years, had the item run as in each of these."""
         by_side = (walls.pofs(years) for walls in self.under(cases, exposures))
-        return [max(known(sides), default=None) for sides in zip(*by_side, strict=True)]
+        return list(map(WallPof.highest, zip(*by_side, strict=True)))
 
 
 def _wall_of(case: Case, side: Side) -> MeasuredWall | None:
@@ -160,6 +170,9 @@ def wall_case(case: Case, exposure: JoinedExposure, side: Side, rules: Rules) ->
         target_pof(item, rules),
         [(mechanism.name, each) for mechanism in item.on_side(side) for each in edges],
         side,
+        outside_since=[unseen_since(case, track, rules) for track in wall.tracks]
+        if side == "internal" and item.on_side("external")
+        else (),
     )
 
 
@@ -175,7 +188,8 @@ def _on_internal_locations(
         (external_factor * ahead.external_mm_y, ahead.coating_years),
         (ahead.internal_mm_y - so_far, ahead.cladding_years),
     ]
-    return _other_loss([external_factor * metal["external_loss_mm"]] * len(wall.wall.tracks), ramps)
+    lost_mm = {day: external_factor * outside_loss_mm(case, metal, day) for day in set(wall.outside_since)}
+    return _other_loss([lost_mm[day] for day in wall.outside_since] or [0] * len(wall.wall.tracks), ramps)
 
 
 def _other_loss(lost_mm: Sequence[float], ramps: Sequence[tuple[float, float]]) -> OtherLoss:

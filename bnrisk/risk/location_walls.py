@@ -18,10 +18,11 @@ from bnrisk.core.results import ItemResult, Quantiles
 from bnrisk.core.wall_reading import WallReading
 from bnrisk.risk.calibrated_walls import CalibratedWalls
 from bnrisk.risk.case import Case
+from bnrisk.risk.cautions import DOUBTFUL_READINGS
 from bnrisk.risk.harshest_wall import harshest_wall, of_both_sides
 from bnrisk.risk.item_walls import calibrated_sides
 from bnrisk.risk.joining import JoinedExposure
-from bnrisk.risk.measure_next import REASONS
+from bnrisk.risk.measure_next import LIKELY, REASONS
 from bnrisk.risk.mechanism import Side
 from bnrisk.risk.rules import Rules
 from bnrisk.risk.subsets import case_and_subsets, with_figures
@@ -163,7 +164,7 @@ def _whole(
         if name is None:
             continue
         worst, why = worst_at[name], state.why_measure.get(name)
-        marks = [*_judged_marks(tracks), *_slips(lives.get(name), typed)]
+        marks = [*_judged_marks(tracks, lives.get(name)), *_slips(lives.get(name), typed)]
         marks.sort(key=itemgetter("date"))
         locations.append(
             LocationWall(
@@ -194,14 +195,23 @@ def _unmeasured(figures: _TrackFigures) -> Unmeasured:
     }
 
 
-def _judged_marks(tracks: Sequence[_TrackFigures]) -> Iterator[JudgedReading]:
+def _judged_marks(tracks: Sequence[_TrackFigures], life: Life | None) -> Iterator[JudgedReading]:
+    flagged = {(point.day, point.value): code for code, point in life.location.doubted} if life else {}
     for figures in tracks:
         marks = figures.track.marks
         for at, (mark, chance) in enumerate(zip(marks, figures.chances_wrong[-len(marks) :], strict=True)):
             kind: MarkKind = (
                 "nominal" if not mark.measured else "new wall" if at and mark.starts else "measured"
             )
-            yield {"date": mark.day.isoformat(), "mm": mark.mm, "chance_wrong": chance, "kind": kind}
+            code = flagged.get((mark.day, mark.mm))
+            doubt = DOUBTFUL_READINGS[code] if code else "likely wrong" if chance > LIKELY else None
+            yield {
+                "date": mark.day.isoformat(),
+                "mm": mark.mm,
+                "chance_wrong": chance,
+                "kind": kind,
+                "doubt": doubt,
+            }
 
 
 def _slips(life: Life | None, typed: Sequence[WallReading]) -> list[JudgedReading]:
@@ -212,7 +222,7 @@ def _slips(life: Life | None, typed: Sequence[WallReading]) -> list[JudgedReadin
     rows = [row for row in typed if row.day in days and row.value > 0 and location_key(row.cml) == key]
     thickest = {row.day: row.value for row in sorted(rows, key=lambda row: row.value)}
     return [
-        {"date": str(day), "mm": mm, "chance_wrong": 1.0, "kind": "typing slip"}
+        {"date": str(day), "mm": mm, "chance_wrong": 1.0, "kind": "typing slip", "doubt": "typing slip"}
         for day, mm in thickest.items()
     ]
 

@@ -114,11 +114,13 @@ def years_inside(span: tuple[date, date] | None, start: date, end: date) -> floa
     return max(years_between(max(span[0], start), min(span[1], end)), 0) if span else 0
 
 
-def _stretches(case: Case, now: SideRates) -> Iterator[tuple[float, float, float, float]]:
-    """From the new wall to the quarter's end: years, the base metal's and the cladding's rate, and the
+def _stretches(
+    case: Case, now: Metal | SideRates, since: date
+) -> Iterator[tuple[float, float, float, float]]:
+    """From a day to the quarter's end: years, the base metal's and the cladding's rate, and the
     external loss. The last stretch is the case's quarter.
     """
-    history, since = [*case.account.metal, now], new_on(case)
+    history = [*case.account.metal, now]
     keys: tuple[RateKey, ...] = ("bare_internal_mm_y", "cladding_mm_y", "bare_external_mm_y")
     means = [mean_rate(case, case.as_run or now, key) for key in keys]
     ends = [(case.quarter + step).start for step in range(1 - len(history), 2)]
@@ -133,6 +135,13 @@ def _stretches(case: Case, now: SideRates) -> Iterator[tuple[float, float, float
             yield years, base, cladding, bare * (years - years_inside(case.item.coating, start, end))
         else:
             yield years, base, cladding, external * years
+
+
+def outside_loss_mm(case: Case, metal: Metal, since: date) -> float:
+    """By the table, from that day to the quarter's end."""
+    if since <= new_on(case):
+        return metal["external_loss_mm"]
+    return sum(external_mm for *_, external_mm in _stretches(case, metal, since))
 
 
 def _most_cladding_mm(case: Case, rate_mm_y: float) -> float:
@@ -162,7 +171,7 @@ def follow_metal(case: Case, now: SideRates) -> tuple[Metal, float, float]:
     left of the cladding at its start.
     """
     left = case.item.cladding.thickness_mm if case.item.cladding else 0.0
-    stretches, inside, outside, share = list(_stretches(case, now)), 0.0, 0.0, 0.0
+    stretches, inside, outside, share = list(_stretches(case, now, new_on(case))), 0.0, 0.0, 0.0
     for at, (years, base, cladding, external_mm) in enumerate(stretches, 1):
         if at == len(stretches):
             left = opening_mm = min(left, _most_cladding_mm(case, cladding))

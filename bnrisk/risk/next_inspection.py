@@ -5,15 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from bnrisk.core.periods import years_after, years_between
-from bnrisk.core.plan import NO_RECORD, Deferral
+from bnrisk.core.plan import CODE, END, LOGGED, NO_RECORD, OWN_INTERVAL, RISK, Deferral
 from bnrisk.core.results import DueDates, Outlook
 from bnrisk.wall.codes import Codes
 from bnrisk.wall.locations import Assumed
 from bnrisk.wall.tracks import CodeLife
-
-# These are the values of `inspection_reason`, and so stay as they are.
-CODE, RISK, END = "the code's interval", "the risk target", "the end of its life"
-LOGGED = "an open due date in the log"
 
 
 @dataclass(frozen=True)
@@ -27,6 +23,7 @@ class InspectionRecord:
     first_open: date | None
     lapsed: date | None
     deferral: Deferral | None = None
+    interval_years: float | None = None
 
 
 def lapsed_on(outlook: Outlook, now: date) -> date | None:
@@ -55,6 +52,7 @@ def next_inspection(
 
     dues = {
         NO_RECORD if is_unrecorded else CODE: by_code,
+        OWN_INTERVAL: last and years_after(last, record.interval_years),
         LOGGED: record.first_open,
         RISK: passing(risk_years),
         END: passing(life_years),

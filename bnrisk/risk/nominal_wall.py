@@ -8,7 +8,6 @@ from bnrisk.core.notices import Notice
 from bnrisk.core.periods import years_between
 from bnrisk.risk.assessment import Assessment
 from bnrisk.risk.case import Case
-from bnrisk.risk.credit import NO_CREDIT
 from bnrisk.risk.damage import Damage, Place, attack_on
 from bnrisk.risk.metal import Ahead
 
@@ -66,4 +65,4 @@ def about_no_pof(assessment: Assessment) -> list[Notice]:
     if assessment.wall or case.item.strength is None or not (lacking := _lacking(case)):
         return []
     text = f"With no reading, its POF by API 581 needs {listing(lacking, 3)}. It may be far above the base."
-    return [Notice("no_api581_pof", f"{text} {NO_CREDIT}.")]
+    return [Notice("no_api581_pof", text)]

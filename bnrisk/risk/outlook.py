@@ -6,10 +6,12 @@ from operator import itemgetter
 
 from bnrisk.core.errors import listing
 from bnrisk.core.periods import DAYS_PER_YEAR, years_after, years_between
+from bnrisk.core.plan import life_text
 from bnrisk.core.results import Lives, WallResult
-from bnrisk.risk.allowance import allowance_life
+from bnrisk.risk.allowance import allowance_life, allowance_years_by_readings
 from bnrisk.risk.assessment import Assessment
 from bnrisk.risk.credit import lacks_mechanism
+from bnrisk.risk.recent import known
 from bnrisk.wall.tracks import CodeLife
 
 # From how many years on a faster pace sets in, and that pace.
@@ -81,27 +83,46 @@ def lives_of(assessment: Assessment) -> Lives:
         "network": by_network if assessment.days_govern else None,
         "allowance": by_allowance,
     }
-    known = {name: years for name, years in lives.items() if years is not None}
-    governs = min(known, key=known.__getitem__) if known else None
-    life = known[governs] if governs else None
+    given = {name: years for name, years in lives.items() if years is not None}
+    governs = min(given, key=given.__getitem__) if given else None
+    life = given[governs] if governs else None
+    measured = [by_code, assessment.wall.measured_years if assessment.wall else None]
+    by_readings = min(
+        known(measured) + allowance_years_by_readings(assessment, with_outside=False), default=None
+    )
+    why = _why(governs, given, code, wall, only)
+    if case.is_new:
+        why = f"It is a new component, in the same service. {why}"
+    elif governs == "wall" and wall and by_readings is not None:
+        why += _about_outside(wall, given[governs], by_readings)
     return {
         "life_years": life,
         "end_date": end.isoformat() if (end := years_after(now, life)) else None,
         "governs": governs,
-        "why": _why(governs, known, code, wall, only),
+        "why": why,
         "network_years": by_network,
         "code_years": by_code,
         "code_method": code.method if code else None,
         "wall_years": assessment.wall_years,
         "allowance_years": by_allowance,
+        "readings_years": by_readings,
     }
 
 
-def is_out_of_life(assessment: Assessment, lives: Lives) -> bool:
-    """A wall that only may be at its limit has no life to count on, but is not known to be out of it."""
-    by_wall = assessment.wall.document["life_years"]["p50"] if assessment.wall else None
-    by_network = lives["network_years"] if assessment.days_govern else None
-    return 0 in (by_network, lives["allowance_years"], lives["code_years"], by_wall)
+def measured_life(assessment: Assessment, lives: Lives) -> float | None:
+    """The shortest of the lives that rest on readings, each allowing for the loss outside."""
+    by_allowance = allowance_years_by_readings(assessment, with_outside=True)
+    return min(known([lives["wall_years"], lives["code_years"]]) + by_allowance, default=None)
+
+
+def _about_outside(wall: WallResult, years: float, by_readings: float) -> str:
+    if not (estimate := wall.get("outside_estimate")) or life_text(years) == life_text(by_readings):
+        return ""
+    return (
+        f" That allows for loss outside, which is an estimate: {estimate['loss_mm']:.2g} mm since "
+        f"{estimate['since']}, and more to come. "
+        f"By its readings alone it lasts {life_text(by_readings)} years."
+    )
 
 
 def _why(
@@ -114,7 +135,7 @@ def _why(
     """`only` names the subset of the mechanisms that uses up the allowance sooner than all of them do."""
     if governs is None:
         return "No life can be given."
-    life = f"{years[governs]:.1f} years"
+    life = f"{life_text(years[governs])} years"
     if governs == "network":
         days = f"at the recent pace its days run out in {life}"
         if len(years) == 1:

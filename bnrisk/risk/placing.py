@@ -6,6 +6,10 @@ from bnrisk.risk.item import Item
 from bnrisk.risk.matrix import RiskMatrix
 from bnrisk.risk.rules import Rules
 
+# The chance at which a wall's life is taken to end.
+_CHANCE_AT_THE_END = 0.05
+_INTO_THE_ROW = 1.1
+
 
 class Placing(NamedTuple):
     pof_per_year: float | None
@@ -30,6 +34,11 @@ def pof_per_year(
     """
     by_base = None if base is None else min(base * (risk_index if has_credit else max(risk_index, 1.0)), 1.0)
     return max((pof for pof in (by_base, by_wall) if pof is not None), default=None)
+
+
+def short_life_pof(matrix: RiskMatrix) -> float:
+    """The least POF of an item with under a year of life by its readings. It lies in the top row [ours]."""
+    return min(max(_CHANCE_AT_THE_END, _INTO_THE_ROW * matrix.pof_limits_per_year[-1]), 1.0)
 
 
 def place(

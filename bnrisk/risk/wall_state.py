@@ -14,7 +14,7 @@ from bnrisk.core.notices import Notice
 from bnrisk.core.periods import Quarter, years_after
 from bnrisk.core.results import Quantiles, WallResult
 from bnrisk.core.settings import Settings
-from bnrisk.risk.calibrated_walls import CalibratedWalls, FactorShares, WallCase
+from bnrisk.risk.calibrated_walls import CalibratedWalls, FactorShares, WallCase, WallPof
 from bnrisk.risk.damage import Damage
 from bnrisk.risk.measure_next import HORIZON_YEARS, LIKELY, Why, measure_next, rival_chances
 from bnrisk.wall.estimate import LEAST_CHANCE, QUANTILES
@@ -38,6 +38,10 @@ class WallState(NamedTuple):
     # By location, the most pressing first.
     why_measure: dict[str, Why]
     damage: Damage | None = None
+    # Of being at the required thickness within a year.
+    chance: float | None = None
+    # The 5 % life with no estimate of loss outside.
+    measured_years: float | None = None
 
     @property
     def measure_next(self) -> list[str]:
@@ -55,9 +59,12 @@ class _Figures(NamedTuple):
     lives: list[float]
     thickness_mm: list[list[float]]
     chances: list[float]
-    pof: float | None
+    pof: WallPof
     # By location.
     rival_chances: Floats
+    # These two are with no estimate of loss outside.
+    measured_years: float
+    measured_mm: list[float]
 
 
 def in_batches(
@@ -91,6 +98,11 @@ def states_of(walls: CalibratedWalls) -> list[WallState]:
         [np.diff(case.other.after(years[:2])[:, 0, 0]) if case.other else [0] for case in cases]
     )
     thickness_mm = of_worst.thickness_mm(years)[:, :, 0].swapaxes(0, 1).clip(0, ceilings)
+    measured_years, measured_mm = lives[0], thickness_mm[:, 0]
+    if any(case.outside_since for case in cases):
+        measured = walls.without_outside().estimate
+        measured_years = measured.shortest_lives(walls.required_mm, probabilities[:1])[1][0]
+        measured_mm = measured.at(worst).thickness_mm(years[:1])[0].clip(0, ceilings)[:, 0]
     columns = (
         worst.tolist(),
         estimate.at(walls.fastest).factor_quantiles()[:, 0].tolist(),
@@ -100,6 +112,8 @@ def states_of(walls: CalibratedWalls) -> list[WallState]:
         of_worst.chance_under(required, years)[..., 0].T.clip(LEAST_CHANCE, 1).tolist(),
         walls.pofs(),
         rival_chances(estimate, walls.required_mm, worst, thickness_mm[:, _AT_HORIZON, 1]),
+        measured_years.tolist(),
+        measured_mm.tolist(),
     )
     return [_state(walls, at, _Figures(*row)) for at, row in enumerate(zip(*columns, strict=True))]
 
@@ -134,7 +148,7 @@ def _state(walls: CalibratedWalls, at: int, figures: _Figures) -> WallState:
         "locations": sum(track.name != UNMEASURED for track in tracks),
         "required_mm": track.required_mm,
         "last_measured": case.wall.last_measured.isoformat(),
-        "pof_per_year": figures.pof,
+        "pof_per_year": figures.pof.pof,
         "pof_basis": _pof_basis(case),
         "damage_factor": damage_factor,
         "readings": [
@@ -152,6 +166,14 @@ def _state(walls: CalibratedWalls, at: int, figures: _Figures) -> WallState:
             )
         ],
     }
+    measured_years = figures.lives[0]
+    if case.other and case.outside_since:
+        measured_years = max(measured_years, figures.measured_years)
+        document["outside_estimate"] = {
+            "loss_mm": float(case.other.lost_mm[0, figures.worst]),
+            "since": case.outside_since[figures.worst].isoformat(),
+            "measured_mm": as_quantiles(figures.measured_mm),
+        }
     warnings = (_disagreements(walls, at, figures) if has_table else []) + _doubted_readings(walls, at)
     if lacking := case.wall.required_mm.count(-math.inf):
         cause = f"{lacking} of {len(tracks)} measured locations have no required thickness"
@@ -161,7 +183,8 @@ def _state(walls: CalibratedWalls, at: int, figures: _Figures) -> WallState:
         case.wall, figures.worst, figures.rival_chances, walls.estimate.chances_wrong[at], case.quarter.end
     )
     shares = walls.factor_shares(at) if has_table else {}
-    return WallState(document, shares, risk_years, warnings, to_measure, damage)
+    life = measured_years if has_limit else None
+    return WallState(document, shares, risk_years, warnings, to_measure, damage, figures.pof.chance, life)
 
 
 def _pof_basis(case: WallCase) -> str | None:

@@ -14,7 +14,7 @@ _RELATIVE_TOLERANCE = 0.1
 _ABSOLUTE_TOLERANCE = 0.05
 # Per cents read as ppm all fall under this. Only the very sweetest condensates do so by right.
 _LEAST_SULPHUR_WT_PCT = 0.001
-_REMEDY = "Check the figures and their units. Until then, items on its streams earn no credit on the matrix."
+_REMEDY = "Check the figures and their units."
 
 
 def total_yield(cuts: Sequence[Cut]) -> float:

@@ -190,6 +190,17 @@ class Belief:
         rates = np.broadcast_to(future_rates_mm_y[:, None], extra_loss_mm.shape)
         return replace(same, future=same.future._replace(lost=same.future.lost + extra_loss_mm, rate=rates))
 
+    def renewed(self, walls_mm: Floats, lost_mm: Floats) -> Belief:
+        none = np.zeros_like(self.components.wall)
+        return replace(
+            self,
+            components=self.components._replace(
+                wall=walls_mm[..., None] + none, wall_variance=none, covariance=none
+            ),
+            future=self.future._replace(lost=lost_mm, squares=0 * lost_mm),
+            chances_wrong=0 * walls_mm[..., None],
+        )
+
     def as_read(self, error_mm: Floats, gross_mm: Floats, gross_share: float) -> Belief:
         parts = self.components
         right = parts._replace(wall_variance=parts.wall_variance + error_mm[..., None] ** 2)
@@ -251,7 +262,9 @@ class Belief:
     def shortest_lives(self, required_mm: Floats, probabilities: Floats) -> tuple[Ints, Floats]:
         """Starts at the shortest mean life, and moves to any location that is likelier to have ended then."""
         walls = np.vecdot(self.components.weight, _Ahead(self, np.zeros(())).mean)
-        mean_lives = (walls - required_mm) / np.vecdot(self.components.weight, self.components.factor)
+        margins, factors = walls - required_mm, np.vecdot(self.components.weight, self.components.factor)
+        # Of those with no life left, the worst is the furthest under its limit.
+        mean_lives = np.where(margins > 0, margins / factors, margins)
         has_limit = np.isfinite(required_mm).any(axis=1, keepdims=True)
         worst = tidy(np.where(has_limit, mean_lives, walls)).argmin(axis=1)
         belief, lives, unsettled = self, np.zeros(probabilities.shape), np.arange(len(worst))

@@ -72,5 +72,11 @@ class WallEstimate(Protocol):
         `extra_loss_mm` is added to the table's loss since the last reading, by future rate and location.
         """
 
+    def renewed(self, walls_mm: Floats, lost_mm: Floats) -> WallEstimate:
+        """New walls of just these thicknesses, with one mark each and the factors that were already learnt.
+
+        `lost_mm` is the table's loss since they were new.
+        """
+
     def with_other_loss(self, other: OtherLoss) -> WallEstimate:
         """The same walls, with this loss taken off them too. It replaces any that was given before."""

@@ -3,6 +3,7 @@
 The textbook p-values assume known parameters, and then pass almost anything.
 """
 
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import lru_cache
 
@@ -15,6 +16,8 @@ from bnrisk.wall.gev import Gev, gumbel_cdf, l_moment_fit, reduced
 from bnrisk.wall.gumbel import SEED, Method, fit_rows, replicates
 from bnrisk.wall.tubes import CensoredStratum, Stratum
 
+# A lower p rejects a fit.
+SIGNIFICANCE = 0.05
 _GEV_REPLICATES = 2000
 _COMPLETIONS = 41
 
@@ -84,6 +87,19 @@ def stratum_p_values(stratum: Stratum) -> PValues:
     rng, plausible = np.random.default_rng(SEED), PlausibleFits.of(stratum.ranges, stratum.wall)
     samples = (stratum.ranges.completed(plausible.draw(rng), rng) for _ in range(_COMPLETIONS))
     return PValues(*np.median([astuple(gumbel_p_values(sample)) for sample in samples], axis=0).tolist())
+
+
+def about_rejected_fit(strata: Sequence[Stratum]) -> list[Notice]:
+    """A stratum that was tested whole needs no fit."""
+    tests = [stratum_p_values(stratum) for stratum in strata if len(stratum.losses) < stratum.tubes]
+    if (least := min((p for test in tests for p in (test.ks, test.ad)), default=1)) >= SIGNIFICANCE:
+        return []
+    text = (
+        f"The tube sample rejects the Gumbel fit (p = {least:.2g}), so the 95 % bound does not hold, and the "
+        "life may be far shorter. Test more tubes. If parts of the bundle corrode differently, add a "
+        "`stratum` column, and give each stratum's tubes."
+    )
+    return [Notice("fit_rejected", text)]
 
 
 def gev_p_values(values: Floats) -> PValues:

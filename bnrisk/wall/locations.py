@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from bnrisk.core.notices import Notice
+from bnrisk.core.notices import Code, Notice
 from bnrisk.wall.piping import Piping
 
 # A size and a nominal wall. Only locations of one kind are compared.
@@ -46,6 +46,8 @@ class Location:
     is_injection_point: bool = False
     # The NPS of its pipe.
     size: float | None = None
+    # The readings that some flag doubts, each with the flag's code.
+    doubted: list[tuple[Code, Point]] = field(default_factory=list)
 
     @property
     def kind(self) -> Kind:

@@ -2,16 +2,20 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from statistics import median
 
 from bnrisk.core.ids import location_key
 from bnrisk.core.pipe import Pipe
 from bnrisk.core.wall_reading import WallReading, not_rejected
 from bnrisk.wall.measurements import Measurements
+from bnrisk.wall.screening import slip_factor
 
 _LocationDay = tuple[str, date | None]
+# A correction is doubted if it is this many times the thickest wall on the item's record [ours].
+_MOST_OVER_THE_THICKEST = 1.5
 
 
 @dataclass
@@ -22,12 +26,13 @@ class Retention:
     corrected: list[str] = field(default_factory=list)
     rejected: list[str] = field(default_factory=list)
     renamed: list[str] = field(default_factory=list)
+    doubted: list[str] = field(default_factory=list)
 
 
 def with_recorded(
     fresh: Measurements, recorded: Measurements, rejections: Sequence[WallReading]
 ) -> tuple[Measurements, Retention]:
-    """A recorded reading is kept until it is rejected, or the files give its place and day another value."""
+    """A recorded reading is kept until it is rejected, or the files give its place and day a sound value."""
     done, days = Retention(), {floor.day for floor in fresh.floors}
     kept_floors = [floor for floor in recorded.floors if floor.day not in days]
     done.kept += [f"the floor on {floor.day}" for floor in kept_floors]
@@ -39,7 +44,35 @@ def with_recorded(
         [*fresh.floors, *kept_floors],
         recorded.files | fresh.files,
     )
-    return whole if done.kept else fresh, done
+    return whole if done.kept or done.doubted else fresh, done
+
+
+def reading_changes(old: Measurements, new: Measurements) -> Iterator[str]:
+    """Each reading that was corrected, withdrawn or added, in that order."""
+    before, after = (_by_location_and_day([*each.thickness, *each.tubes]) for each in (old, new))
+    corrected, withdrawn, added = [], [], []
+    for key in {**before, **after}:
+        gone, come = (
+            _unmatched(one.get(key, []), other.get(key, []))
+            for one, other in ((before, after), (after, before))
+        )
+        corrected += [
+            f"{_label(was)} from {_text(was)} to {_text(now)}" for was, now in zip(gone, come, strict=False)
+        ]
+        withdrawn += [f"{_label(was)} withdrawn" for was in gone[len(come) :]]
+        added += [f"{_label(now)} added at {_text(now)}" for now in come[len(gone) :]]
+    yield from (*corrected, *withdrawn, *added)
+    floors = [floor for floor in (*old.floors, *new.floors) if (floor in old.floors) != (floor in new.floors)]
+    yield from dict.fromkeys(f"the floor on {floor.day}" for floor in floors)
+    was, now = ({(_label(each), each.event) for each in side.thickness if each.event} for side in (old, new))
+    yield from (f"the event `{event}` of {label}" for label, event in sorted(was ^ now))
+    for name in ("required", "nominal", "piping_class", "doubtful"):
+        if labels := [
+            _label(rows[0])
+            for key, rows in after.items()
+            if key in before and getattr(rows[0], name) != getattr(before[key][0], name)
+        ]:
+            yield f"`{name}` of {labels[0]}"
 
 
 def _label(reading: WallReading) -> str:
@@ -78,18 +111,35 @@ def _joined(
     # A replacement that was taken out of a survey was a mistake. One whose whole day is gone was not.
     days = {reading.day for reading in fresh}
     kept = [reading for reading in standing if not _has_value(reading) and reading.day not in days]
+    # By the id of a reading in the files: the recorded one that stands in its place.
+    displaced: dict[int, WallReading] = {}
     for key, olds in before.items():
         news = now.get(key, [])
         missing, added = _unmatched(olds, news), _unmatched(news, olds)
         # Of several on one day, the thinnest are the last to count as corrected.
         lost = max(len(missing) - len(added), 0)
         kept += missing[:lost]
-        done.corrected += [
-            f"{_label(old)} (from {_text(old)} to {_text(new)})"
-            for old, new in zip(missing[lost:], added, strict=False)
-        ]
+        for old, new in zip(missing[lost:], added, strict=False):
+            if _is_doubtful_correction(old, new, recorded):
+                done.doubted.append(f"{_label(old)} ({_text(new)}, against {_text(old)})")
+                displaced[id(new)] = old
+            else:
+                done.corrected.append(f"{_label(old)} (from {_text(old)} to {_text(new)})")
     done.kept += map(_label, kept)
-    return [*(_with_limits(reading, before, done) for reading in fresh), *kept]
+    return [*(displaced.get(id(each)) or _with_limits(each, before, done) for each in fresh), *kept]
+
+
+def _is_doubtful_correction(old: WallReading, new: WallReading, recorded: Sequence[WallReading]) -> bool:
+    """Whether a sound reading would give way to one that is marked doubtful, or that looks like a slip."""
+    walls = [mm for each in recorded for mm in (each.value, each.nominal) if mm and mm > 0]
+    # A reading that is only marked, with no other value, is the user's word on the old one.
+    if old.doubtful or not (old.value > 0 and new.value > 0) or slip_factor(old.value, median(walls)) != 1:
+        return False
+    return (
+        new.doubtful
+        or new.value > _MOST_OVER_THE_THICKEST * max(walls)
+        or slip_factor(new.value, old.value) != 1
+    )
 
 
 def _unmatched(readings: list[WallReading], others: list[WallReading]) -> list[WallReading]:

@@ -90,7 +90,7 @@ def _values_of_like(by_cml: dict[str, list[WallReading]], assumed: Assumed) -> d
 def _location(
     rows: list[WallReading], like_values: list[float], assumed: Assumed, gauge_error: float
 ) -> Location:
-    first, flags = rows[0], list[Notice]()
+    first, flags, doubted = rows[0], list[Notice](), list[tuple[Code, Point]]()
 
     def flag(code: Code, text: str) -> None:
         flags.append(Notice(code, text))
@@ -128,23 +128,26 @@ def _location(
                 flag("not_measured", f"not measured: no reading on {row.day} ({row.place}).")
         elif row.event == "nominal":
             runs[index].baseline = point
-        elif (factor := _slip_factor(row.value, typical)) > 1:
+        elif (factor := slip_factor(row.value, typical)) > 1:
             flag(
                 "typing_slip",
                 f"typing slip: {row.value:g} ({row.place}) is about {factor:g} times the other readings. "
                 f"It is left out, or read as {row.value / factor:.4g} if that shortens the life.",
             )
+            doubted.append(("typing_slip", point))
             runs[index].slips.append(point._replace(value=row.value / factor))
         else:
             if factor < 1:
                 text = f"typing slip: {row.value:g} ({row.place}) may be one, but it is thin, so it is kept."
                 flag("typing_slip", text)
+                doubted.append(("typing_slip", point))
             if (points := runs[index].points) and points[-1].day == point.day:
                 repeats.setdefault((index, point.day), [points[-1]]).append(point)
                 point = min(points.pop(), point, key=_VALUE)
             points.append(point)
     for points in repeats.values():
-        flags += _about_repeats(points, gauge_error)
+        flags += (said := list(_about_repeats(points, gauge_error)))
+        doubted += [("outlier", min(points, key=_VALUE)) for each in said if each.code == "outlier"]
     for run, nominal in zip(runs, nominals, strict=True):
         new = run.replaced or in_service
         if run.baseline is None and nominal and new and not (run.points and run.points[0].day <= new):
@@ -157,7 +160,7 @@ def _location(
         required = at_least_by_design(required, pipes, assumed.piping, first.place, flags)
     is_injection = assumed.is_injection_point
     return Location(
-        first.item, first.cml, runs, required, nominals[-1], is_class_1, flags, is_injection, size
+        first.item, first.cml, runs, required, nominals[-1], is_class_1, flags, is_injection, size, doubted
     )
 
 
@@ -202,7 +205,7 @@ def _typical(values: list[float], like_values: list[float]) -> float | None:
     return values[0] if values else None
 
 
-def _slip_factor(value: float, typical: float | None) -> float:
+def slip_factor(value: float, typical: float | None) -> float:
     """The misplaced point or mistaken unit that would explain the value; 1 if there is none."""
     if not typical or value <= 0 or typical / 2 < value < typical * 2:
         return 1
@@ -242,4 +245,6 @@ def _flag_thin_among_peers(locations: list[Location], gauge_error: float) -> Non
         for location in group:
             point = location.current.points[-1]
             if point.value < (1 - _OUTLIER_SHARE) * usual and not _was_built_thinner(location, usual):
-                location.flags += _second_look(point, latest, gauge_error, "the item's other locations")
+                for flag in _second_look(point, latest, gauge_error, "the item's other locations"):
+                    location.flags.append(flag)
+                    location.doubted.append((flag.code, point))

@@ -262,6 +262,7 @@ def _unmeasured(tracks: list[Track], count: int) -> Track:
 
 
 def _add_tubes(wall: MeasuredWall, readings: list[WallReading], spec: WallSpec, codes: Codes) -> None:
+    from bnrisk.wall.fit_tests import about_rejected_fit
     from bnrisk.wall.tube_samples import strata_of
     from bnrisk.wall.tubes import Bundle, deepest
 
@@ -278,7 +279,7 @@ def _add_tubes(wall: MeasuredWall, readings: list[WallReading], spec: WallSpec, 
     for start, end in pairwise([since, *retubed, date.max]):
         marks.append(spec.nominal_mark(start, nominal)._replace(starts=True, source="other"))
         # A new bundle has no life yet, but the longest interval runs from the day it went in.
-        ceiling, last_day, years = math.inf, start, None
+        ceiling, last_day, years, strata = math.inf, start, None, []
         for inspection in inspections:
             if not (inspection.day and start < inspection.day <= end):
                 continue
@@ -291,7 +292,12 @@ def _add_tubes(wall: MeasuredWall, readings: list[WallReading], spec: WallSpec, 
             years = Bundle(nominal, renewal, start, last_day).bound(bound).life_years
     wall.tracks.append(Track("thinnest tube", marks, renewal, ceiling))
     due = years_after(last_day, codes.interval_years(years))
-    lives = [CodeLife("thinnest-tube bound", last_day, years, due, "thinnest tube")]
+    wall.flags += (rejected := about_rejected_fit(strata))
+    lives = [
+        CodeLife(
+            "thinnest-tube bound" + ", not holding" * bool(rejected), last_day, years, due, "thinnest tube"
+        )
+    ]
     if marks[-1].measured and spec.tube_method == "cnn":
         from bnrisk.wall.cnn.in_plant import with_network
 

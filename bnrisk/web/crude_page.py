@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from bnrisk.core.errors import refuse
 from bnrisk.core.ids import name_key
+from bnrisk.core.input_names import input_label
 from bnrisk.engine.scenarios.new_crude import Blended, read_assay_file, try_crude
 from bnrisk.plant.load import Plant
 from bnrisk.readers.source import Source
@@ -15,7 +16,6 @@ from bnrisk.report.check import describe
 from bnrisk.report.layout import Row, Table, figure
 from bnrisk.report.pages import page_of
 from bnrisk.report.whatif_summary import effect_of
-from bnrisk.report.wording import input_label
 from bnrisk.web.rendering import page
 from bnrisk.web.site import Site
 

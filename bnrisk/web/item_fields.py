@@ -7,6 +7,7 @@ from typing import Any
 
 from bnrisk.core.display import Display
 from bnrisk.core.ids import name_key
+from bnrisk.core.input_names import input_label
 from bnrisk.core.number_text import parse_number
 from bnrisk.core.validation import Location
 from bnrisk.plant.load import Plant
@@ -16,7 +17,7 @@ from bnrisk.plant.release import consequence_tables
 from bnrisk.plant.schema import listed_mechanisms
 from bnrisk.plant.screening import shipped_services
 from bnrisk.readers.names import field_named
-from bnrisk.report.wording import input_label, mechanism_title
+from bnrisk.report.wording import mechanism_title
 
 _YES_OR_NO = ("yes", "no")
 _DATE = "2014-01-31"
@@ -109,7 +110,11 @@ def field_groups(plant: Plant, item: Mapping[str, Any]) -> dict[str, list[Field]
             Field(("description",), "Description"),
             Field(("material",), "Material", choices=list(dict.fromkeys(materials))),
             Field(("service",), "Service", choices=shipped_services()),
-            Field(("stream",), "Stream", choices=[stream.name for stream in plant.streams.values()]),
+            Field(
+                ("stream",),
+                "Stream",
+                choices=[stream.name for stream in (plant.streams | plant.fixed_streams).values()],
+            ),
             Field(("insulated",), "Insulated", choices=_YES_OR_NO),
             Field(("intermittent",), "May be cold while the unit runs", choices=_YES_OR_NO),
         ],
@@ -130,6 +135,7 @@ def field_groups(plant: Plant, item: Mapping[str, Any]) -> dict[str, list[Field]
                 f"Consequence: A to E, or {plant.rules.matrix.consequence_unit}",
                 choices="ABCDE",
             ),
+            Field(("interval",), "Longest time between inspections", example="5 years"),
             Field(("reference_life_days",), "Reference life, days"),
             Field(("remaining_days",), "Life that was left, days"),
             Field(("remaining_as_of",), "On this date", example=_DATE),

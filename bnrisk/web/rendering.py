@@ -8,8 +8,8 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, PrefixLoader
 from markupsafe import Markup
 
 from bnrisk.core.errors import Problem
+from bnrisk.core.input_names import input_label
 from bnrisk.report import html
-from bnrisk.report.wording import input_label
 from bnrisk.web.calculators import FORMS
 from bnrisk.web.wording import for_the_web
 

@@ -7,6 +7,7 @@ import yaml
 from fastapi import APIRouter, Body
 from fastapi.responses import HTMLResponse, Response
 
+from bnrisk.core.plan import life_text
 from bnrisk.engine.scenarios.axes import Axis
 from bnrisk.report import matrix_chart
 from bnrisk.report.pages import page_of
@@ -65,7 +66,11 @@ def whatif_pages(site: Site) -> APIRouter:
             page=page_of(result),
             ranked=ranked,
             before={item.id: item for item in base},
-            lives=[{each.id: each.life_years for each in tried.forward} for tried in result.scenarios],
+            lives=[
+                {each.id: life_text(each.life_years, "–") for each in tried.forward}
+                for tried in result.scenarios
+            ],
+            unjudged=result.scenarios[-1].not_judged,
             loss=result.display.loss,
             matrix=matrix,
             cells=matrix_chart.cells(matrix, ranked),

@@ -34,4 +34,5 @@ def history(
             _turnarounds=loaded.turnarounds,
             scorecard=stored_scorecard(run),
             display=loaded.display,
+            _breaches=run.get("breaches", {}),
         )

@@ -12,8 +12,17 @@ from bnrisk.engine.base_quarter import base_quarter, item_warnings, read_plant
 from bnrisk.engine.scenarios.axes import Axis
 from bnrisk.engine.scenarios.changes import about_other_temperatures, about_streams
 from bnrisk.engine.scenarios.forward import forwards
-from bnrisk.engine.scenarios.limit import LimitResult, days_end, find_limit, is_less_harsher, metal_end
+from bnrisk.engine.scenarios.limit import (
+    Limit,
+    LimitResult,
+    days_end,
+    find_limit,
+    is_less_harsher,
+    life_end,
+    metal_end,
+)
 from bnrisk.engine.scenarios.schema import Scenario, item_ids
+from bnrisk.engine.scenarios.window_limits import overall_limit
 from bnrisk.plant.load import DataInput, PlantInput
 from bnrisk.readers.arguments import Arguments, Measure
 
@@ -79,6 +88,12 @@ def limit(
                 "items_left_out", f"Left out, as they are not assessed from this input: {listing(left_out)}."
             )
         )
+    [as_run] = forwards(cases, [Scenario("")], day, spare)
+    short = [at for at in assessed if (as_run[at].end_date or date.max) < day]
+    if short and short != assessed:
+        of_short = [[row[at] for at in short] for row in rows]
+        warnings.append(_about_short(find_limit(axis, values, of_short, day, life_end), axis, day))
+        assessed = [at for at in assessed if at not in short]
     if unknown := [rows[0][at].id for at in assessed if not rows[0][at].knows_metal]:
         warnings.append(
             Notice(
@@ -89,7 +104,7 @@ def limit(
         )
     rows = [[row[at] for at in assessed] for row in rows]
     of_days = {case.item.id for case in cases if case.days_govern}
-    by_life = find_limit(axis, values, rows, day, lambda forward: forward.end_date)
+    by_life = find_limit(axis, values, rows, day, life_end)
     by_days = find_limit(
         axis, values, [[each for each in row if each.id in of_days] for row in rows], day, days_end
     )
@@ -107,11 +122,11 @@ def limit(
                 "See the ranges.",
             )
         )
-    mildest = values[0] if by_life.value is None else by_life.value
+    overall = overall_limit(quarter, axis, values, by_life)
+    mildest = values[0] if overall.value is None else overall.value
     at_limit = [case.result_of(Scenario("", axis.changes(mildest))) for case in cases]
-    where = f"{'a shift of ' * (axis.operation == 'shift')}{mildest:g} {axis.unit or ''}".strip()
     warnings += [
-        Notice(text.code, f"At {where}, {text}")
+        Notice(text.code, f"At {_in_words(mildest, axis)}, {text}")
         for text in item_warnings(at_limit, (case.result for case in cases))
     ]
     curve = [
@@ -122,6 +137,7 @@ def limit(
         }
         for value, row in sorted(zip(values, rows, strict=True), key=lambda point: point[0])
     ]
+    nearest = min(zip(values, rows, strict=True), key=lambda point: abs(point[0] - mildest))[1]
     return LimitResult(
         quarter.plant.name,
         str(quarter.quarter),
@@ -135,7 +151,21 @@ def limit(
         warnings,
         is_least,
         by_life=by_life,
-        no_known_life=[each.id for each in rows[values.index(mildest)] if each.life_years is None],
+        no_known_life=[each.id for each in nearest if each.life_years is None],
+        overall=overall,
+        already_short=[as_run[at].id for at in short],
         _shown=axis.shown,
         _display=quarter.plant.display,
     )
+
+
+def _in_words(value: float, axis: Axis) -> str:
+    return f"{'a shift of ' * (axis.operation == 'shift')}{value:g} {axis.unit or ''}".strip()
+
+
+def _about_short(own: Limit, axis: Axis, day: date) -> Notice:
+    """`own` is the limit of the items that are set aside."""
+    text = f"Set aside, as they miss {day} even as they run now: {listing(own.items)}."
+    if own.value is None:
+        return Notice("already_short", f"{text} No value saves {own.binding}.")
+    return Notice("already_short", f"{text} They would reach it at {_in_words(own.value, axis)}.")

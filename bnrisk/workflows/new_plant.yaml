@@ -1,6 +1,6 @@
 # Fill in the sheets beside this file, describe your items below, then run:
-#   bnrisk check plant.yaml     to see how everything was understood
-#   bnrisk update plant.yaml    to assess each quarter and write the report
+#   bnrisk check plant.yaml --detail   to see how everything was understood
+#   bnrisk update plant.yaml           to assess each quarter and write the report
 #
 # Paths start from this file's folder. Bare numbers are °C, wt%, mg KOH/g and mm; 510 °F works too.
 

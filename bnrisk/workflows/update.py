@@ -22,6 +22,7 @@ from bnrisk.engine.quarter_loop import QuarterLoop, Request
 from bnrisk.engine.quarters import left_out
 from bnrisk.engine.recall import Recall
 from bnrisk.engine.recorded import Histories, by_period, read_histories, with_approvals
+from bnrisk.engine.windows.critical import critical_breaches
 from bnrisk.plant.data import PlantData
 from bnrisk.plant.load import DataInput, Plant, PlantInput, load_plant
 
@@ -95,7 +96,8 @@ def update_loaded(
         approvals = store.approvals.by_period(loaded.id)
         recall = Recall(read.data, store)
         method = method_sha256(loaded)
-        confirmed = confirmed_quarters(store.last_run(loaded.id), method)
+        last_run = store.last_run(loaded.id)
+        confirmed = confirmed_quarters(last_run, method)
         loop = QuarterLoop(
             recall, Request(quarters, period is None, allow_lower_coverage, confirmed), store.now
         )
@@ -118,6 +120,7 @@ def update_loaded(
             loop.series.clear()
         known = [*quarters, *read.recorded]
         card = scorecard(tester.surveys, min(known).through(max(known)))
+        breaches = critical_breaches(read.data, known, last_run.get("breaches", {}))
         warnings = [*about_scorecard(card), *loop.warnings]
         warnings += [*read.data.tag_warnings, *read.data.warnings, *recall.warnings]
         if period is None and read.asked is None:
@@ -136,6 +139,7 @@ def update_loaded(
             "warnings": warnings,
             "notices": coded(warnings),
             "scorecard": plain(card),
+            **({"breaches": breaches} if breaches else {}),
         }
         store.add_run(loaded.id, run, loop.added)
     before = with_approvals(loaded, by_period(loaded, histories, [quarters[0] + -1]), approvals)[0]
@@ -148,6 +152,7 @@ def update_loaded(
         _turnarounds=loaded.turnarounds,
         scorecard=card,
         display=loaded.display,
+        _breaches=breaches,
     )
     if not report:
         return result

@@ -1,6 +1,6 @@
 """One item in the base quarter, on which scenarios are tried."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,19 +8,18 @@ from bnrisk.core.errors import hint, refuse
 from bnrisk.core.notices import NEWS, Notice
 from bnrisk.core.number_text import parse_measure
 from bnrisk.core.results import ItemResult
+from bnrisk.engine.scenarios.new_component import is_covered, new_item, new_wall
 from bnrisk.engine.scenarios.recent_quarters import supposed_account
 from bnrisk.engine.scenarios.schema import Scenario
-from bnrisk.plant.materials import family_of
-from bnrisk.plant.strengths import in_material
 from bnrisk.risk.assessment import Assessment, assess, days_govern
+from bnrisk.risk.calibrated_walls import WallPof
 from bnrisk.risk.case import Case
-from bnrisk.risk.credit import NO_CREDIT
 from bnrisk.risk.inspections import StatedInspections
 from bnrisk.risk.item import Item
 from bnrisk.risk.item_result import item_result
 from bnrisk.risk.item_walls import ItemWall
 from bnrisk.risk.joining import JoinedExposure
-from bnrisk.risk.recent import known
+from bnrisk.risk.recent import recent_mean
 from bnrisk.risk.recorded_wall import recorded_wall
 from bnrisk.risk.rules import Rules
 from bnrisk.risk.screening import recorded_reach
@@ -55,7 +54,9 @@ class BaseCase:
     @cached_property
     def _as_run(self) -> Case:
         """A scenario cannot undo the temperatures at which the item really ran."""
-        return replace(self.case, account=self.case.account.having_reached(recorded_reach(self.case)))
+        return replace(
+            self.case, account=self.case.account.having_reached(recorded_reach(self.case, self.rules))
+        )
 
     @cached_property
     def _parts(self) -> list[BaseCase]:
@@ -86,14 +87,38 @@ class BaseCase:
             for tried in zip(*by_quarter, last, strict=True)
         ]
         exposures = [tried.exposure for tried in last]
-        measured = [at for at, case in enumerate(cases) if case.wall and self.calibration]
+        cases = list(map(self._with_new_wall, cases, exposures, strict=True))
         walls: dict[int, WallState] = {}
-        if self.calibration and measured:
-            states = self.calibration.states(
-                [cases[at] for at in measured], [exposures[at] for at in measured]
-            )
-            walls = dict(zip(measured, states, strict=True))
+        for chosen, wall in self._walls(cases, exposures):
+            states = wall.states([cases[at] for at in chosen], [exposures[at] for at in chosen])
+            walls.update(zip(chosen, states, strict=True))
         return [Assessment(case, self.rules, exposures[at], walls.get(at)) for at, case in enumerate(cases)]
+
+    def _with_new_wall(self, case: Case, exposure: JoinedExposure) -> Case:
+        if not (case.is_new and case.wall):
+            return case
+        least = self.rules.settings.least_table_rate_mm_y
+        old, new = (
+            max(recent_mean([*account.rates_mm_y, rate]) or 0, least)
+            for account, rate in (
+                (case.account, self.result.table_rate_mm_y),
+                (case.carried, exposure.rate_mm_y),
+            )
+        )
+        cladding_mm = self.item.cladding.thickness_mm if self.item.cladding else 0
+        return replace(case, wall=new_wall(case.wall, case.first_day, cladding_mm, new / old))
+
+    def _walls(
+        self, cases: Sequence[Case], exposures: Sequence[JoinedExposure]
+    ) -> Iterator[tuple[list[int], ItemWall]]:
+        """Each wall that the cases are tried on, with their places. A new component has one of its own."""
+        if not (measured := self.calibration):
+            return
+        if kept := [at for at, case in enumerate(cases) if not case.is_new]:
+            yield kept, measured
+        yield from (
+            ([at], measured.renewed(case, exposures[at])) for at, case in enumerate(cases) if case.is_new
+        )
 
     def _tried(
         self, case: Case, result: ItemResult, scenarios: Sequence[Scenario], *, with_edges: bool
@@ -103,22 +128,30 @@ class BaseCase:
             [self._changed(case, result, each) for each in scenarios],
             recorded_wall(self.item, result),
         )
-        return assess(
-            cases, self.rules, lambda *_: [each.wall and wall for each in cases], with_edges=with_edges
-        )
+        return assess(cases, self.rules, lambda *_: [wall] * len(cases), with_edges=with_edges)
 
-    def wall_pofs(self, tried: Sequence[Assessment], years: float) -> list[float | None]:
+    def wall_pofs(self, tried: Sequence[Assessment], years: float) -> list[WallPof]:
         """Of each wall, after these years."""
-        measured = [each for each in tried if each.wall]
         # The subsets' damage together can be more than that of each.
-        damages = [each.wall.damage if each.parts else None for each in tried if each.wall]
-        by_part = [[damage.pof(years) if damage else None for damage in damages]]
-        for at, base in enumerate(self._parts):
-            if base.calibration and (parts := [each.whole_and_subsets[at] for each in measured]):
-                cases, exposures = [part.case for part in parts], [part.exposure for part in parts]
-                by_part.append(base.calibration.pofs(cases, exposures, years))
-        pofs = (max(known(of_parts), default=None) for of_parts in zip(*by_part, strict=True))
-        return [next(pofs) if each.wall else None for each in tried]
+        damages = [each.wall.damage if each.wall and each.parts else None for each in tried]
+        found = [[WallPof(damage.pof(years) if damage else None)] for damage in damages]
+        for place, base in enumerate(self._parts):
+            parts = [each.whole_and_subsets[place] for each in tried]
+            cases, exposures = [part.case for part in parts], [part.exposure for part in parts]
+            for chosen, wall in base._walls(cases, exposures):
+                pofs = wall.pofs([cases[at] for at in chosen], [exposures[at] for at in chosen], years)
+                for at, pof in zip(chosen, pofs, strict=True):
+                    found[at].append(pof)
+        return list(map(WallPof.highest, found))
+
+    def is_replaced_in(self, scenario: Scenario) -> bool:
+        """A material may change the rates of only some mechanisms, but it replaces the whole wall."""
+        whole, material = self.whole or self.item, scenario.material
+        return bool(
+            material
+            and is_covered(whole, material)
+            and whole.in_material(material, scenario.place) is not whole
+        )
 
     def result_of(self, scenario: Scenario) -> ItemResult:
         """The base quarter as the update would have given it."""
@@ -126,7 +159,7 @@ class BaseCase:
         result = item_result(assessment)
         if self.result._has("no_mechanism") and not result._has("no_mechanism"):
             # Otherwise a cold line would look safer for being tried hotter.
-            cause = Notice("no_mechanism", f"No mechanism applies to it as it runs now. {NO_CREDIT}.")
+            cause = Notice("no_mechanism", "No mechanism applies to it as it runs now.")
             result = item_result(replace(assessment, case=replace(assessment.case, withheld=[cause])))
         # A scenario's result is no record, and is traced to nothing unless it is the base's.
         said = [warning for warning in self.result.warnings if warning.code not in NEWS]
@@ -141,30 +174,23 @@ class BaseCase:
         for name, change in changes:
             if trace := traces.get(name):
                 traces[name] = change.of_trace(trace, item.stream)
-            if name in design:
+            if name in design and name not in item.fixed:
                 design[name] = change.of_design(design[name], item.stream)
         item = replace(item, design=design)
-        whole, is_new = self.whole or self.item, False
-        if scenario.material:
-            # It may change the rates of only some mechanisms, but it replaces the whole wall.
-            is_new = whole.in_material(scenario.material, scenario.place) is not whole
-            item = item.in_material(scenario.material, scenario.place)
-            item = replace(item, cladding=None) if is_new else item
-            item = replace(item, screening=replace(item.screening, family=family_of(scenario.material)))
+        if (is_new := self.is_replaced_in(scenario)) and scenario.material:
+            item = new_item(item, scenario.material, scenario.place)
+            account = replace(account, remaining_days=item.reference_life_days)
         evidence = replace(evidence, traces=traces)
         if scenario.inspections is not None:
             stated = StatedInspections(**vars(evidence.inspections), stated_percent=scenario.inspections)
             evidence = replace(evidence, inspections=stated)
         if (days := self._stated_days(scenario)) is not None:
             account = replace(account, remaining_days=days)
-        if is_new and item.strength and scenario.material:
-            item = replace(item, strength=in_material(item.strength, scenario.material))
         return Case(
             item,
             case.quarter,
             evidence,
-            # Readings of the old material say nothing about the new one.
-            None if is_new else case.wall,
+            case.wall,
             account,
             errors=case.errors,
             as_run=result.metal,

@@ -64,6 +64,9 @@ class BlendChange(Change):
     streams: Mapping[str, StreamProperty]
 
     def of_trace(self, trace: Trace, stream: str | None) -> Trace:
+        if trace.source == "stream":
+            # A fixed composition does not follow the crude.
+            return trace
         if (measure := self.streams.get(loose_key(stream or ""))) is None:
             return super().of_trace(trace, stream)
         steps, added = trace.steps, measure.of_blend(self.crudes)

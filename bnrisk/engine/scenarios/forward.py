@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
 
 from bnrisk.core.notices import Notice
 from bnrisk.core.periods import DAYS_PER_YEAR, years_after, years_between
 from bnrisk.engine.scenarios.base_case import BaseCase
 from bnrisk.engine.scenarios.schema import Scenario
 from bnrisk.risk.assessment import Assessment
-from bnrisk.risk.credit import earns_credit
-from bnrisk.risk.item_pof import damage_of, is_doubted, may_be_far_too_low
+from bnrisk.risk.calibrated_walls import WallPof
+from bnrisk.risk.cautions import about_tables
+from bnrisk.risk.item_pof import damage_of, is_doubted
 from bnrisk.risk.nominal_wall import about_no_pof
 from bnrisk.risk.outlook import days_left_after, lives_of
-from bnrisk.risk.placing import place
 from bnrisk.risk.screening import about_screening, screen
+from bnrisk.risk.verdict import placing_after
 
 _SCENARIOS_AT_ONCE = 20
 
@@ -69,7 +69,7 @@ def _forwards_of(
             yield _forward(base, tried, wall_pof, years)
 
 
-def _forward(base: BaseCase, tried: Assessment, wall_pof: float | None, years: float) -> Forward:
+def _forward(base: BaseCase, tried: Assessment, wall_pof: WallPof, years: float) -> Forward:
     item, now, lives = tried.case.item, tried.case.quarter.end, lives_of(tried)
     by_metal = lives["wall_years"], lives["code_years"], lives["allowance_years"]
     metal_years = min((life for life in by_metal if life is not None), default=None)
@@ -84,23 +84,15 @@ def _forward(base: BaseCase, tried: Assessment, wall_pof: float | None, years: f
     doubts = _lasting_doubts(base, tried)
     if not tried.wall:
         damage = damage_of(tried, is_doubted=is_doubted(doubts) or tried.life_use is None)
-        wall_pof = damage.pof(years) if damage else None
-    placed = partial(
-        place,
-        item,
-        wall_pof=wall_pof,
-        matrix=tried.rules.matrix,
-        may_be_far_too_low=may_be_far_too_low(tried, doubts),
-    )
+        wall_pof = WallPof(damage.pof(years) if damage else None)
     if tried.life_use is None:
-        pof, cell, *_ = placed(1.0, False)
+        pof, cell, *_ = placing_after(years, tried, lives, None, wall_pof, doubts)
         return replace(forward, pof_per_year=pof, matrix_cell=cell)
     days_left, rate = days_left_after(tried, years), tried.exposure.rate_mm_y
     wall_left = tried.wall_years and max(tried.wall_years - years, 0)
     protected = [float(end >= years) for end in tried.protected_years]
     risk_index = tried.life_use_with(days_left, wall_left, protected).risk_index
-    has_life = lives["life_years"] is None or lives["life_years"] > years
-    pof, cell, *_ = placed(risk_index, has_life and earns_credit(doubts))
+    pof, cell, *_ = placing_after(years, tried, lives, risk_index, wall_pof, doubts)
     loss = rate and rate * tried.case.days / DAYS_PER_YEAR
     return replace(
         forward,
@@ -121,9 +113,11 @@ def _lasting_doubts(base: BaseCase, tried: Assessment) -> list[Notice]:
         "not_assessed",
         "mechanism_unassessed",
         "no_api581_pof",
-        None if tried.case.wall else "allowance_used_up",
+        "material_unsuitable",
+        None if tried.case.wall and not tried.case.is_new else "allowance_used_up",
     )
     lasting = [warning for warning in base.result.warnings if warning.code not in mendable]
     traces = tried.case.evidence.traces.values() if tried.case.evidence else ()
     lasting += [warning for trace in traces for warning in trace.warnings]
-    return lasting + about_screening(screen(tried.case, tried.rules)) + about_no_pof(tried)
+    screening = about_screening(screen(tried.case, tried.rules), tried.case.item)
+    return lasting + screening + about_tables(tried) + about_no_pof(tried)

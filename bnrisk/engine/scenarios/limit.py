@@ -32,9 +32,19 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class LimitResult(Calculation, Displayed):
-    """`by_life` is the answer: it judges each item by the life that governs it. `ranges` are its ranges.
+class Overall:
+    """The stricter of the limit by life and the critical windows. `binding` is an item's id or a window's."""
 
+    value: float | None
+    binding: str | None
+    _is_window: bool = field(default=False, repr=False)
+
+
+@dataclass(frozen=True)
+class LimitResult(Calculation, Displayed):
+    """`overall` is the answer. `by_life` judges each item by the life that governs it, and has the `ranges`.
+
+    Items that are `already_short` of the date as they run now set no limit, unless all of them are.
     `by_days` is of the items whose days can govern, and `by_metal` of those with readings or an allowance.
     `curve` has, for each value tried, the first date on which any item's days or metal end.
     `less_is_harsher` holds for a pH, and then each limit is the least value and not the most.
@@ -54,10 +64,16 @@ class LimitResult(Calculation, Displayed):
     by_life: Limit = field(kw_only=True)
     # The items that have no known life at the limit, which therefore says nothing of them.
     no_known_life: list[str] = field(default_factory=list, kw_only=True)
+    overall: Overall = field(kw_only=True)
+    already_short: list[str] = field(default_factory=list, kw_only=True)
     _shown: tuple[str, Unit] | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.curve)
+
+
+def life_end(forward: Forward) -> date | None:
+    return forward.end_date
 
 
 def days_end(forward: Forward) -> date | None:

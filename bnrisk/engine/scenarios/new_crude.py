@@ -14,7 +14,6 @@ from bnrisk.engine.base_quarter import BaseQuarter
 from bnrisk.engine.inputs import PlantInputs
 from bnrisk.engine.scenarios.schema import BASE, blend_changes
 from bnrisk.engine.scenarios.whatif import WhatIfResult, run_document, scenario_document
-from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Trace
 from bnrisk.plant.assays import read_crudes
 from bnrisk.plant.load import Plant
@@ -93,7 +92,7 @@ def _blended(base: BaseQuarter, crude: Assay, share: float, names: list[str]) ->
             measure = cut.properties.get(name) if cut else None
             own = measure.of_blend([(crude, 1)]).value if measure else crude.properties[name]
             after = changes[name].of_trace(trace, stream).steps
-            figures = own, _mean(trace.steps), _mean(after), np.fmax.reduce(after.values, initial=np.nan)
+            figures = own, trace.steps.mean, after.mean, np.fmax.reduce(after.values, initial=np.nan)
             yield Blended(stream, name, *(None if np.isnan(each) else float(each) for each in figures))
 
 
@@ -113,8 +112,3 @@ def _feed_traces(base: BaseQuarter, name: str) -> dict[str, Trace]:
         found.setdefault("", wholes.pop().trace(*base.quarter.bounds(base.plant.rules.zone)))
     order = ["", *(stream.name for stream in base.plant.streams.values()), *found]
     return {stream: found[stream] for stream in order if stream in found}
-
-
-def _mean(steps: Steps) -> float:
-    known = ~np.isnan(steps.values)
-    return float(np.average(steps.values[known], weights=steps.lengths[known])) if known.any() else np.nan

@@ -24,7 +24,9 @@ from bnrisk.engine.scenarios.axes import Axis
 from bnrisk.engine.scenarios.changes import about_other_temperatures, about_streams
 from bnrisk.engine.scenarios.forward import Forward, forwards
 from bnrisk.engine.scenarios.schema import BASE, Scenario, ScenarioFile, item_ids, read_scenario
+from bnrisk.engine.scenarios.unjudged import about_unjudged, why_unjudged
 from bnrisk.plant.items import without_blanks
+from bnrisk.plant.materials import family_of
 from bnrisk.readers.yaml_file import Document, read_yaml
 
 ScenarioInput = StrPath | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
@@ -38,6 +40,8 @@ class ScenarioResult:
     name: str
     items: list[ItemResult]
     forward: list[Forward]
+    # By item, why the scenario cannot judge it, in whole or in part.
+    not_judged: dict[str, str] = field(default_factory=dict)
 
     def item(self, item_id: str) -> ItemResult:
         return {item.id: item for item in self.items}[item_id]
@@ -145,10 +149,7 @@ def _run_scenarios(
     horizon, results = base.horizon(file.horizon, place("horizon")), []
     for scenario in scenarios:
         with problems.gathering():
-            items = [
-                case.result if scenario is scenarios[0] else case.result_of(scenario) for case in base.cases
-            ]
-            results.append(ScenarioResult(scenario.name, items, forwards(base.cases, [scenario], horizon)[0]))
+            results.append(_result_of(base, scenario, horizon, is_base=scenario is scenarios[0]))
     problems.raise_any()
     sweep = _sweep(base, file.sweep, horizon, place("sweep")) if file.sweep else None
     swept = [change for name in file.sweep for change in Axis.named(name, plant, assays, "sweep").changes(0)]
@@ -166,6 +167,25 @@ def _run_scenarios(
     )
 
 
+def _result_of(base: BaseQuarter, scenario: Scenario, horizon: date, *, is_base: bool) -> ScenarioResult:
+    cases = [case for case in base.cases if not scenario.items or case.item.id in scenario.items]
+    if (
+        (material := scenario.material)
+        and not family_of(material)
+        and not any(case.is_replaced_in(scenario) or material in case.item.material_names for case in cases)
+    ):
+        # A name that nothing knows is a slip, which the first table to refuse it explains.
+        for case in cases:
+            case.item.in_material(material, scenario.place)
+    items = [case.result if is_base else case.result_of(scenario) for case in base.cases]
+    unjudged = dict.fromkeys(base.left_out, "it has no result in the base quarter") | {
+        item.id: reason
+        for case, item in zip(base.cases, items, strict=True)
+        if not is_base and (reason := why_unjudged(case, scenario, item))
+    }
+    return ScenarioResult(scenario.name, items, forwards(base.cases, [scenario], horizon)[0], unjudged)
+
+
 def _doubts(base: BaseQuarter, scenarios: list[Scenario], results: list[ScenarioResult]) -> list[Notice]:
     doubts = [
         text.about(result.name)
@@ -178,14 +198,17 @@ def _doubts(base: BaseQuarter, scenarios: list[Scenario], results: list[Scenario
         changed = [case.item for case in base.cases if not tried.items or case.item.id in tried.items]
         doubts += [doubt.about(tried.name) for doubt in about_other_temperatures(tried.changes, changed)]
     doubts += [doubt for scenario in scenarios for doubt in scenario.warnings if doubt not in base.warnings]
+    doubts += [
+        doubt for each in results[1:] or results for doubt in about_unjudged(each.name, each.not_judged)
+    ]
     for scenario in results[1:]:
         pairs = zip(scenario.items, results[0].items, strict=True)
         if measured := [item.id for item, before in pairs if before.wall and not item.wall]:
             doubts.append(
                 Notice(
                     "measurements_dropped",
-                    f"{scenario.name}: with another material, "
-                    f"the measurements of {listing(measured, 5)} no longer count.",
+                    f"{scenario.name}: with another material, the walls measured on {listing(measured, 5)} "
+                    "no longer count. Each is new, and keeps the rate factor that its readings taught.",
                 )
             )
     if unassessed := [case.item.id for case in base.cases if not case.result.assessed]:

@@ -6,7 +6,10 @@ from typing import Literal
 import numpy as np
 
 from bnrisk.core.arrays import Ints, tidy
+from bnrisk.core.periods import HOUR
 from bnrisk.exposure.steps import Steps
+from bnrisk.exposure.traces import Record
+from bnrisk.plant.windows import Window
 
 Side = Literal["high", "low"]
 
@@ -64,3 +67,44 @@ def stretches(
             peak = float(steps.values[first + int(np.nanargmax(excess[first:stop]))])
             found.append(Stretch(side, int(edges[0]), int(edges[-1]), peak, outside, is_ongoing))
     return found
+
+
+def stretches_outside(window: Window, record: Record, steps: Steps, start: int, end: int) -> list[Stretch]:
+    """On either side, in order of time. `steps` are the record's values, or a scenario's in their place."""
+    if window.rolling_mean:
+        steps = rolling_mean(steps, record.readings.times, round(window.rolling_mean * HOUR))
+    steps = steps.between(min(int(steps.edges[0]), start), end)
+    limits: dict[Side, float | None] = {"high": window.high, "low": window.low}
+    found = [
+        stretch
+        for side, limit in limits.items()
+        if limit is not None
+        for stretch in stretches(
+            steps,
+            side,
+            limit,
+            start,
+            deadband=window.deadband,
+            shortest=round(window.min_duration * HOUR),
+            bridge=record.hold,
+        )
+    ]
+    return sorted(found, key=lambda stretch: stretch.start)
+
+
+def breaches_of(window: Window, found: list[Stretch]) -> list[str]:
+    """With no allowance set, any excursion is a breach."""
+    longest = max(((stretch.end - stretch.start) / HOUR for stretch in found), default=0)
+    hours_outside = sum(stretch.outside for stretch in found) / HOUR
+    allowances = [
+        (window.max_excursion, longest, f"An excursion lasted {longest:.4g} h"),
+        (window.max_total, hours_outside, f"It was outside for {hours_outside:.4g} h"),
+        (window.max_count, len(found), f"There were {len(found)} excursions"),
+    ]
+    if all(most is None for most, _, _ in allowances):
+        return [f"{allowances[1][2]}."] if found else []
+    return [
+        f"{text}; {most:g} is allowed."
+        for most, count, text in allowances
+        if most is not None and count > most
+    ]

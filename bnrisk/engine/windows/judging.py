@@ -6,16 +6,15 @@ import numpy as np
 
 from bnrisk.core.arrays import tidy
 from bnrisk.core.errors import listing
-from bnrisk.core.ids import id_key
 from bnrisk.core.periods import HOUR, local_time
 from bnrisk.core.results import ItemResult
-from bnrisk.engine.windows.excursions import Side, Stretch, rolling_mean, stretches
+from bnrisk.engine.windows.excursions import Stretch, breaches_of, stretches_outside
 from bnrisk.engine.windows.pricing import Pricing
 from bnrisk.engine.windows.results import Excursion, IowResult, WindowResult
+from bnrisk.engine.windows.watched import limited_inputs
 from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Record
 from bnrisk.plant.data import PlantData
-from bnrisk.plant.stream_records import is_cut_from
 from bnrisk.plant.windows import Window, is_out_of_reach
 from bnrisk.risk.cautions import percent
 from bnrisk.risk.item import Item
@@ -45,26 +44,17 @@ class WindowJudge:
         return local_time(instant, self.plant.rules.zone).isoformat(timespec="seconds")
 
     def _affected(self, window: Window) -> list[tuple[Item, list[str]]]:
-        """The items on the window's tag or stream, or on a cut of it, each with the inputs that it limits."""
-        record = self.data.window_records[window.id]
-
-        def limited(item: Item) -> list[str]:
-            return [
-                key
-                for key, source in self.data.records[item.id].items()
-                if (source.source == record.source and id_key(source.name) == id_key(record.name))
-                or is_cut_from(source, record)
-            ]
-
-        return [(item, keys) for item in self.plant.items if (keys := limited(item))]
+        return [
+            (item, keys) for item in self.plant.items if (keys := limited_inputs(item, window, self.data))
+        ]
 
     def _window(self, window: Window, start: int, end: int) -> WindowResult:
         record = self.data.window_records[window.id]
         raw = record.steps.between(start, end)
-        found = self._stretches(window, record, start, end)
+        found = stretches_outside(window, record, record.steps, start, end)
         excursions = [self._priced(window, stretch, max(stretch.start, start)) for stretch in found]
         hours = sum(stretch.outside for stretch in found) / HOUR
-        breaches = _breaches(window, excursions, hours)
+        breaches = breaches_of(window, found)
         times = record.readings.times
         latest = int(np.searchsorted(times, end, side="right"))
         is_stale = bool(np.isnan(raw.values[-1])) or bool(
@@ -107,30 +97,6 @@ class WindowJudge:
             excursions=excursions,
             response=window.response,
         )
-
-    def _stretches(self, window: Window, record: Record, start: int, end: int) -> list[Stretch]:
-        steps = (
-            rolling_mean(record.steps, record.readings.times, round(window.rolling_mean * HOUR))
-            if window.rolling_mean
-            else record.steps
-        )
-        steps = steps.between(min(int(steps.edges[0]), start), end)
-        limits: dict[Side, float | None] = {"high": window.high, "low": window.low}
-        found = [
-            stretch
-            for side, limit in limits.items()
-            if limit is not None
-            for stretch in stretches(
-                steps,
-                side,
-                limit,
-                start,
-                deadband=window.deadband,
-                shortest=round(window.min_duration * HOUR),
-                bridge=record.hold,
-            )
-        ]
-        return sorted(found, key=lambda stretch: stretch.start)
 
     def _priced(self, window: Window, stretch: Stretch, start: int) -> Excursion:
         limits = (None, window.high) if stretch.side == "high" else (window.low, None)
@@ -191,20 +157,3 @@ def _bound_doubts(window: Window, record: Record, start: int, end: int) -> list[
 def _total(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return sum(known) if known else None
-
-
-def _breaches(window: Window, excursions: list[Excursion], hours_outside: float) -> list[str]:
-    """With no allowance set, any excursion is a breach."""
-    longest = max((excursion.hours for excursion in excursions), default=0)
-    allowances = [
-        (window.max_excursion, longest, f"An excursion lasted {longest:.4g} h"),
-        (window.max_total, hours_outside, f"It was outside for {hours_outside:.4g} h"),
-        (window.max_count, len(excursions), f"There were {len(excursions)} excursions"),
-    ]
-    if all(most is None for most, _, _ in allowances):
-        return [f"{allowances[1][2]}."] if excursions else []
-    return [
-        f"{text}; {most:g} is allowed."
-        for most, found, text in allowances
-        if most is not None and found > most
-    ]

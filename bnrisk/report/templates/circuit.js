@@ -6,7 +6,7 @@ const MOST_LABELS = 40, MOST_PRINTED_LOCATIONS = 40;
 function unpackCircuit(packed) {
   const range = ([p05, p50, p95]) => ({ p05, p50, p95 }), word = (index) => packed.words[index];
   const locations = packed.locations.map(([cml, isExternal, required, codeYears, why, life, walls, marks]) => {
-    const all = marks.map(([date, mm, wrong, kind]) => ({ date: word(date), mm, chance_wrong: wrong, kind: word(kind) }));
+    const all = marks.map(([date, mm, wrong, kind, doubt]) => ({ date: word(date), mm, chance_wrong: wrong, kind: word(kind), doubt: word(doubt) }));
     all.sort((one, other) => one.date.localeCompare(other.date));
     return {
       cml, name: cml || "the wall", isExternal, codeYears, why: word(why), turn: packed.next.indexOf(cml) + 1,
@@ -71,7 +71,7 @@ function locationTable({ locations, rest }, length, forPrint) {
     figure(place.last?.mm, length.number(place.last?.mm)),
     html("td", { class: "nowrap" }, place.last?.date ?? "–"),
     figure(place.doubted.length ? Math.max(...place.doubted.map((reading) => reading.chance_wrong)) : null,
-      place.doubted.slice(-3).map((reading) => html("div", { class: "doubt" }, `${length.number(reading.mm)} in ${reading.date.slice(0, 7)}: ${wrongChance(reading)}`))),
+      place.doubted.slice(-3).map((reading) => html("div", { class: "doubt" }, `${length.number(reading.mm)} in ${reading.date.slice(0, 7)}: ${reading.chance_wrong > 0.5 ? "" : `${reading.doubt}? `}${wrongChance(reading)}`))),
     html("td", {}, place.turn ? `${place.turn}. ${place.why}` : "–"));
   const label = (place) => (forPrint ? place.name : html("button", { type: "button", class: "place", "aria-pressed": false, value: locations.indexOf(place) }, place.name));
   const headers = ["Location", length.heading("Required"), length.heading("Wall now"), "Life 5\u00a0%, years", "Life median", "Life 95\u00a0%", "Code's life", length.heading("Last reading"), "Read on", "Doubtful, and chance wrong", "Measure next"];

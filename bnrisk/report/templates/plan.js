@@ -8,7 +8,7 @@ function actionLine({ action }) {
 
 // `pofNow` is the POF on the matrix, which a base POF may put above that by API 581.
 function pofChart(forecast, pofNow) {
-  const { dates, target, grade, consequence } = forecast, floored = (pof) => (pof === null ? null : Math.max(pof, LEAST_POF));
+  const { dates, end, target, grade, consequence } = forecast, floored = (pof) => (pof === null ? null : Math.max(pof, LEAST_POF));
   const without = forecast.without.map(floored), at = forecast.with.findIndex((pof) => pof !== null), after = forecast.with.slice(at).map(floored);
   const risk = (pof) => (consequence && pof > LEAST_POF ? `, risk ${significant(pof * consequence[0])} ${plainLabel(consequence[1])}/y` : "");
   const hover = (pofs) => ({ text: pofs.map((pof) => `POF ${chance(pof, scientific)}${risk(pof)}`), hovertemplate: "%{text}<extra></extra>" });
@@ -31,7 +31,8 @@ function pofChart(forecast, pofNow) {
     ].filter(Boolean),
     {
       showlegend: true, legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom" }, hovermode: "closest", margin: { l: 54, r: consequence ? 60 : 10, t: 26, b: 22 },
-      xaxis: { type: "date" },
+      xaxis: { type: "date", ...(end && { range: [dates[0], end] }) },
+      annotations: end ? [{ x: end, xanchor: "right", yref: "paper", y: 0, yanchor: "bottom", text: `life ends ${end}`, showarrow: false }] : [],
       yaxis: {
         type: "log", range, title: { text: "POF per year", standoff: 4 }, tickvals: decades(0).map((power) => 10 ** power),
         ticktext: decades(0).map((power) => (power ? `${power === Math.log10(LEAST_POF) ? "≤ " : ""}10${superscript(power)}` : "1")),
@@ -45,10 +46,10 @@ function pofChart(forecast, pofNow) {
 }
 
 function planParts({ plan, pof_per_year: pof }, chart) {
-  if (!plan.forecast) return html("div", { class: "plan" }, html("h3", {}, "Inspection plan"), factsTable(plan.facts));
-  const title = `${plan.forecast.consequence ? "POF and risk" : "POF"} by API 581, with and without the inspection`;
+  if (!plan.steps) return html("div", { class: "plan" }, html("h3", {}, "Inspection plan"), factsTable(plan.facts));
+  const title = `${plan.forecast?.consequence ? "POF and risk" : "POF"} by API 581, with and without the inspection`;
   return html("div", { class: "plan columns lower" },
-    html("div", {}, html("h3", {}, "Inspection plan"), factsTable(plan.facts), chart(title, 300, pofChart(plan.forecast, pof)),
-      html("p", { class: "note" }, "The inspection is taken to find the expected wall. One that is overdue is taken to be done at once.")),
+    html("div", {}, html("h3", {}, "Inspection plan"), factsTable(plan.facts), plan.forecast && [chart(title, 300, pofChart(plan.forecast, pof)),
+      html("p", { class: "note" }, "The inspection is taken to find the expected wall. One that is overdue is taken to be done at once.")]),
     html("div", { class: "steps" }, html("h3", {}, "The POF by API RP 581, step by step"), factsTable(plan.steps)));
 }

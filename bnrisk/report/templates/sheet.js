@@ -2,6 +2,7 @@
 
 function pofBasis({ pof_per_year: pof, base_pof_per_year: base, wall }) {
   if (pof === null) return "no POF can be given";
+  if (wall && pof > Math.max(wall.pof_per_year ?? 0, base ?? 0)) return "POF per year, as its wall has under a year of life";
   if (base === null) return "POF per year, from its wall; it has no base";
   return `POF per year, ${pof > base || pof === wall?.pof_per_year ? "from its wall; base" : "from its base of"} ${scientific(base)}`;
 }
@@ -36,6 +37,7 @@ function drawSheet(host, data, item, period, forPrint) {
     html("p", {}, quarter.outlook.why),
     quarter.plan ? actionLine(quarter.plan) : deferralLine(quarter.outlook),
     html("ul", { class: "warnings" }, quarter.warnings.map((warning) => html("li", {}, data.shared[warning].split("`").map((text, index) => (index % 2 ? html("code", {}, text) : text))))),
+    (quarter.reasons ?? []).map(([number, reason]) => html("p", { class: "note revised" }, html("b", {}, `Revision ${number}.`), ` What changed: ${data.shared[reason]}.`)),
     quarter.plan && planParts(quarter, chart),
     screeningTable(data, quarter),
     quarter.wall && [

@@ -1,6 +1,6 @@
 // A measured item's wall: its chart, and its lives side by side.
 
-const isDoubtful = (reading) => reading.chance_wrong > 0.5;
+const isDoubtful = (reading) => Boolean(reading.doubt);
 // The page holds a reading's chance to three decimals, and so cannot tell a very small one from none.
 const wrongChance = (reading) => percent(Math.max(reading.chance_wrong, 0.001));
 const aboutReading = (reading) => reading.kind + (reading.chance_wrong === undefined ? "" : `, chance wrong ${plainLabel(wrongChance(reading))}`);
@@ -49,7 +49,7 @@ function livesTable({ outlook, wall, daysGovern }) {
     [[label, outlook.governs === method && [" ", html("span", { class: "tag" }, "Governs")]], note, lifeText(outlook[`${method}_years`])];
   return table(["Method", "", "Years"], [
     row("code", outlook.code_method, "on the readings alone"),
-    row("wall", "Wall, 5 %", `median ${lifeText(wall.life_years.p50)}, 95 % ${lifeText(wall.life_years.p95)}`),
+    row("wall", "Wall, 5 %", `median ${lifeText(wall.life_years.p50)}, 95 % ${lifeText(wall.life_years.p95)}${wall.outside_estimate ? "; with the estimate of loss outside" : ""}`),
     row("allowance", "Corrosion allowance"),
     daysGovern && row("network", "Network's days"),
   ].filter(Boolean), 2);
@@ -57,8 +57,11 @@ function livesTable({ outlook, wall, daysGovern }) {
 
 function wallFacts({ wall, plan }, { length, rate }) {
   const chances = wall.forecast.slice(1, 5).filter((point) => point.chance_at_required !== null);
+  const where = wall.locations > 1 ? ` at ${wall.location}` : "", outside = wall.outside_estimate;
   return factsTable([
-    [length.heading(`Thickness now${wall.locations > 1 ? ` at ${wall.location}` : ""}`), spread(wall.thickness_mm, length.number)],
+    [length.heading(`Thickness now${where}${outside ? ", by the readings" : ""}`), spread(outside?.measured_mm ?? wall.thickness_mm, length.number)],
+    outside && [length.heading(`Estimate of loss outside since ${outside.since}`), `${length.number(outside.loss_mm)}, by the table; nobody has seen it`],
+    outside && [length.heading("Thickness less that estimate"), spread(wall.thickness_mm, length.number)],
     [rate.heading("Rate ahead"), spread(wall.rate_mm_y, rate.number)],
     wall.charged_to && ["Measured loss taken as due to", `${wall.charged_to.join(" and ")} alone, which is the harshest case`],
     wall.rate_factor.p50 !== null && [`Times the table's rate${wall.charged_to ? " of all mechanisms" : ""}${wall.locations > 1 ? ` at ${wall.fastest_location}` : ""}`, spread(wall.rate_factor, significant)],
