@@ -217,6 +217,29 @@ class TestOwnInterval:
         # It was last inspected on 2024-04-15.
         assert due_with(interval="2 years") == "2026-04-15" < due_with() == due_with(interval="30 years")
 
+    @pytest.mark.parametrize(
+        ("header", "cell", "due"),
+        [
+            ("Interval", "5", "2028-08-10"),
+            ("Inspection interval (months)", "6", "2024-02-08"),
+            ("Test interval (years)", "12", "2033-08-10"),
+            ("Interval", "24 months", "2025-08-10"),
+            ("Interval", "60", None),
+            ("Interval (cycles)", "5", None),
+            ("Interval", "next TA", None),
+            ("Internal", "5", None),
+        ],
+    )
+    def test_a_register_gives_it_or_warns_and_is_never_refused_for_it(self, site, header, cell, due):
+        site.write(
+            "register.csv", f"id,material,network,base_pof_per_year,{header}\nE-1,CS,none,0.01,{cell}\n"
+        )
+        site.write("plant.yaml", "data: {inspections: inspections.csv}\nitems: register.csv\n")
+        updated = site.update("2023Q3")
+        result = updated.periods[0].items[0]
+        assert result.assessed == bool(due)
+        assert result.outlook["next_inspection"] == due or any(header in text for text in updated.warnings)
+
     @pytest.mark.parametrize("interval", ["often", "0 years", 60])
     def test_a_doubtful_one_is_refused(self, site, interval):
         assert "interval" in errors_of(self.valve(site, interval=interval).update)

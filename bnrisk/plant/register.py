@@ -14,6 +14,7 @@ from bnrisk.core.pipe import Pipe
 from bnrisk.core.validation import Place
 from bnrisk.plant.register_columns import check_unread
 from bnrisk.plant.register_inputs import offering_columns, offers
+from bnrisk.plant.register_intervals import read_intervals
 from bnrisk.plant.register_release import check_release_columns, release_cells, release_field
 from bnrisk.plant.register_screening import ServiceNamed, read_insulated, read_services
 from bnrisk.plant.schema import CladdingSpec, ItemSpec, reasons_in
@@ -42,8 +43,8 @@ _DATES = ("remaining_as_of", "in_service", "components_checked")
 _NOT_PLAIN = {"id", "weights", "release", *_GROUPS.values(), *PIPE_KEYS}
 _PLAIN = [name for name in ItemSpec.model_fields if name not in _NOT_PLAIN]
 _NUMBERS = [name for name in _PLAIN if name.endswith(("_days", "_mm", "_per_year"))] + ["consequence"]
-# Registers have many headers that are nearly these, such as "Service no" and "Insulation thk".
-_ONLY_WARNED_OF = ("service", "insulated")
+# Registers have many headers that are nearly these, such as "Service no", "Insulation thk" and "Internal".
+_ONLY_WARNED_OF = ("service", "insulated", "interval")
 _QUESTIONS = ("injection_point", "intermittent", "api581", "api581.injection_point", "api581.dead_leg")
 
 
@@ -96,6 +97,7 @@ def read_register(
         rows = np.flatnonzero(is_data).tolist()
         cells["service"] = read_services(table, rows, service_named, default_service)
         cells["insulated"] = read_insulated(table, rows)
+        cells["interval"] = read_intervals(table, rows)
         pipes = _pipes(table, rows)
         check_release_columns(table, problems)
         check_unread(table, cells, rows, problems)
