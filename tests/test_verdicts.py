@@ -119,6 +119,7 @@ class TestLossOutside:
         assert action.action.startswith("Inspect under the insulation") and action.urgency == "now"
         assert (entry.action, entry.repair_by) == ("inspect", None)
         assert "estimate of loss outside" in action.why and "estimate" in result.outlook["why"]
+        assert "outside_estimated" in [warning.code for warning in bnrisk.circuit(site.path).warnings]
         assert not any("epair" in text for text in [*tasks(action), entry.why, *result.warnings])
 
 

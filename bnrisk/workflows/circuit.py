@@ -1,6 +1,6 @@
 """Every location's wall, from an update that is worked out but not recorded."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -10,6 +10,7 @@ from bnrisk.core.files import StrPath
 from bnrisk.core.ids import id_key
 from bnrisk.core.notices import Notice
 from bnrisk.core.periods import Quarter, local_time
+from bnrisk.core.results import ItemResult
 from bnrisk.core.tuning import one_blas_thread
 from bnrisk.engine.base_quarter import item_warnings, read_plant
 from bnrisk.engine.circuits import circuits_of
@@ -64,7 +65,8 @@ def circuit(
         raise refuse("period", _none_yet(unseen, readings, quarter))
     warnings = read.data.walls.not_yet_used(quarter, items, "To use them, name a later period.")
     warnings += [Notice("not_measured", _none_yet(unseen, readings, quarter))] if unseen else []
-    warnings += item_warnings(histories[each.id][quarter] for each in circuits)
+    results = [histories[each.id][quarter] for each in circuits]
+    warnings += [*_about_estimates(results), *item_warnings(results)]
     warnings += [*read.data.tag_warnings, *read.data.warnings, *recall.warnings]
     errors = readings.errors.before(quarter.end)[None]
     files = {file.file: file.sha256 for file in read.data.files}
@@ -85,6 +87,16 @@ def circuit(
 
     paths, failures = write_circuit(result, read.out)
     return replace(result, warnings=warnings + failures, _reports=paths)
+
+
+def _about_estimates(results: Sequence[ItemResult]) -> Iterator[Notice]:
+    for result in results:
+        if result.wall and (estimate := result.wall.get("outside_estimate")):
+            text = (
+                f"Its walls and lives allow for an estimate of loss outside, which nobody has seen: "
+                f"{estimate['loss_mm']:.2g} mm since {estimate['since']} at the governing location."
+            )
+            yield Notice("outside_estimated", text).about(result.id)
 
 
 def _chosen(plant: Plant, readings: PlantReadings, ids: Sequence[str]) -> list[Item]:

@@ -42,6 +42,7 @@ function drawSheet(host, data, item, period, forPrint) {
     screeningTable(data, quarter),
     quarter.wall && [
       part("The measured wall"),
+      quarter.wall.outside_estimate && html("p", {}, "The readings are as measured. The forecast, and each location's wall now and life, are less an estimate of loss outside."),
       html("div", { class: "columns lower" },
         overTime ?? chart(units.length.heading(`Wall at ${quarter.wall.location || "the measured location"}`), 300, wallChart(quarter.wall, units.length)),
         html("div", {}, html("h3", {}, "The life is the shortest of these"), livesTable(quarter), html("h3", {}, "The wall: median (5 to 95 %)"), wallFacts(quarter, units))),
