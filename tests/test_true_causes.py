@@ -87,3 +87,15 @@ def test_a_doubtful_reading_is_named_and_marked(site, page, shown_by):
         page.goto(updated.reports[0].as_uri())
         page.locator("#ranking tbody a").click()
         assert "1.31" in page.inner_text("#sheet tr:has-text('tee') .doubt")
+
+
+def test_a_reading_that_finds_the_wall_used_up_is_no_good_news(site):
+    site.write(
+        "thickness.csv", "item,date,thickness\nE-1,2010-07-01,12\nE-1,2014-07-01,10\nE-1,2023-11-01,5.9\n"
+    )
+    two_quarters(site, **{"TI-1": (250, 250)}).plant(item(required_mm=6), data={"thickness": "thickness.csv"})
+    updated = site.update()
+    before, after = (period.items[0] for period in updated.periods)
+    assert before.outlook["next_inspection"] < "2020" < after.outlook["next_inspection"]
+    assert "markedly_safer" not in codes(after)
+    assert "better" not in [change.direction for change in updated.changes]

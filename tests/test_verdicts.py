@@ -122,6 +122,13 @@ class TestLossOutside:
         assert "outside_estimated" in [warning.code for warning in bnrisk.circuit(site.path).warnings]
         assert not any("epair" in text for text in [*tasks(action), entry.why, *result.warnings])
 
+    def test_a_wall_that_its_readings_end_within_a_year_is_repaired_all_the_same(self, site):
+        pipe = line(mechanisms=[at_rate(0.3), "cui"], nominal_mm=7.11, required_mm=2.8)
+        # 4.31 mm at 0.3 mm/y last until October 2026.
+        result, _, action = verdict(unit(site, pipe, temperature=80, walls=readings(pipe, 0.3)).update())
+        assert result.out_of_life and 0 < result.outlook["readings_years"] < 1
+        assert action.action == REPAIR and "By its readings alone" in action.why
+
 
 class TestCriticalWindow:
     def hot(self, site, level="critical"):
@@ -147,6 +154,22 @@ class TestCriticalWindow:
         found = bnrisk.limit(site.path, "temperature", until="2031-10-01")
         assert found.to_dict()["overall"] == {"value": 230, "binding": "Nelson"}
         assert found.by_life.value > 300 and "window Nelson is 230." in page_of(found).summary
+
+    def test_it_leads_an_overdue_inspection(self, site):
+        self.hot(site).write("inspections.csv", "item,due,done\nP-1,2025-01-01,\n")
+        action = verdict(site.update())[2]
+        assert "against a limit of 230" in action.why and action.also[0].endswith("by 2025-01-01")
+
+    def test_one_that_no_item_is_on_is_a_warning(self, site):
+        window = {"id": "Wash", "tag": "TI-1", "level": "critical", "low": 300, "response": "Open the valve."}
+        updated = unit(site, line(mechanisms=[at_rate(0.05)], tags=None), iows=[window]).update()
+        (warning,) = [each for each in updated.warnings if each.code == "window_breached"]
+        assert "Wash" in warning and "Open the valve." in warning
+
+    @pytest.mark.parametrize(("to", "is_breached"), [(229, False), (231, True)])
+    def test_a_whatif_says_if_it_breaches_it(self, site, to, is_breached):
+        tried = bnrisk.whatif(self.hot(site).path, [{"temperature": {"set": to}}])
+        assert ("critical window Nelson" in page_of(tried).summary) == is_breached
 
     def test_a_standard_window_does_neither(self, site):
         assert "Nelson" not in " ".join(tasks(verdict(self.hot(site, "standard").update())[2]))

@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from bnrisk.core.breaches import Breach
-from bnrisk.core.end_of_life import readings_years
+from bnrisk.core.end_of_life import is_ending, readings_years
 from bnrisk.core.errors import counted
 from bnrisk.core.notices import Code
 from bnrisk.core.periods import Quarter, years_after
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Urgency = Literal["now", "soon", "planned"]
 _SOON_YEARS = 1
+_REPAIR = "Repair, replace or ease the service"
 _AT_ONCE: dict[Code, str] = {
     "material_unsuitable": "Review the material",
     "not_assessed": "Supply the missing data",
@@ -91,7 +92,9 @@ def actions_for(period: PeriodResult, plan: Plan, breaches: Sequence[Breach] = (
             tasks.append(_Task("Review the risk", next_update, _about_high_risk(item)))
         # Nothing waits until after the life's end.
         tasks = [task._replace(by=min(task.by, entry.end_date or task.by)) for task in tasks]
-        first, *others = sorted(tasks, key=lambda task: task.by)
+        # A breach comes before an inspection that is overdue, but not before a wall with no life.
+        leading = [] if item.out_of_life else [task.verb for task in breached[item.id]]
+        first, *others = sorted(tasks, key=lambda task: (task.verb not in leading, task.by))
         urgency: Urgency = "now" if first.by <= now else "soon" if first.by <= soon or is_short else "planned"
         also = {f"{task.verb} by {task.by}": task.by <= soon or not task.is_inspection for task in others}
         pressing = [text for text, is_pressing in also.items() if is_pressing]
@@ -129,6 +132,9 @@ def _on_the_wall(item: ItemResult, entry: PlanEntry, now: str, next_update: str)
     inspection = _Task(f"Inspect{grade}", due, _why_inspect(item, entry, now), is_inspection=True)
     if more_tubes:
         yield from more_tubes
+    elif item.out_of_life and is_ending(item):
+        yield _Task(_REPAIR, min(due, now), _why_repair_now(item))
+        return
     elif item.out_of_life or entry._is_outside or (entry.measure_by and entry.measure_by <= due):
         # One visit serves for both.
         why = [inspection.why] * (entry.overdue_days > 0) + [_why_measure(item, entry)]
@@ -142,7 +148,7 @@ def _on_the_wall(item: ItemResult, entry: PlanEntry, now: str, next_update: str)
             can_wait = entry.reaches_turnaround is not False
             yield _Task("Measure the wall", entry.measure_by, _why_measure(item, entry), can_wait)
     if entry.repair_by:
-        yield _Task("Repair, replace or ease the service", entry.repair_by, entry.why)
+        yield _Task(_REPAIR, entry.repair_by, entry.why)
 
 
 def _on_doubts(item: ItemResult, now: str, next_update: str) -> Iterator[_Task]:
@@ -172,6 +178,13 @@ def _outside_mechanisms(item: ItemResult) -> list[str]:
 
 def _look_outside(item: ItemResult) -> str:
     return "Inspect under the insulation" if "cui" in _outside_mechanisms(item) else "Inspect the outside"
+
+
+def _why_repair_now(item: ItemResult) -> str:
+    return (
+        f"By its readings alone it lasts only {life_text(readings_years(item))} years, and with the estimate "
+        "of loss outside no life is left. Replace it, or prove that it lasts."
+    )
 
 
 def _why_measure(item: ItemResult, entry: PlanEntry) -> str:
@@ -234,6 +247,6 @@ def _what_clears(item: ItemResult, entry: PlanEntry, now: str) -> str:
     if item.wall and not names:
         return "To clear it, add new thickness readings; the log alone cannot."
     is_over_target = (item.outlook["risk_due"] or now) < now
-    if item.wall or is_over_target or entry.reason not in (CODE, OWN_INTERVAL):
+    if item.wall or is_over_target or item.out_of_life or entry.reason not in (CODE, OWN_INTERVAL):
         return f"To clear it, add thickness readings and {logged}."
     return f"To clear it, do and {logged}."

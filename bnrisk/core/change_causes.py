@@ -61,6 +61,8 @@ def _of_record(old: ItemResult, new: ItemResult, is_worse: bool) -> Iterator[str
         yield (
             f"its wall was measured on {new.wall['last_measured']}" if is_new else "its wall readings changed"
         )
+    if is_worse and new._has("mechanism_not_inspected") and not old._has("mechanism_not_inspected"):
+        yield "its log now names mechanisms, and no inspection has looked for one of them"
     was, now = old.consequence_category or "none", new.consequence_category or "none"
     if was != now and (now > was) == is_worse:
         yield f"its consequence went from {was} to {now}"

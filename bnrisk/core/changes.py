@@ -135,6 +135,9 @@ def _of_plan(
         return
     was, now = (date.fromisoformat(each.outlook["next_inspection"]) for each in (old, new))
     was_late, is_late = was < quarter.start, now < quarter.end
+    if was_late and now == quarter.end:
+        # It is due at once, and so no better off.
+        return
     if was_late != is_late:
         yield is_late, "inspection now overdue" if is_late else "no longer overdue"
     elif (was - now).days >= _LEAST_DAYS_SOONER:

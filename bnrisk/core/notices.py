@@ -30,7 +30,7 @@ Code = Literal[
     "milder_by_design", "minimums_read", "more_warnings", "negative_rates", "no_file", "no_inspections",
     "no_life_left", "no_mechanism", "no_metal_limit", "no_nominal", "no_period", "no_rate",
     "no_required_thickness", "nominal_baseline", "nominal_differs", "not_assessed", "not_charged",
-    "not_measured", "on_the_edge", "outside_estimated",
+    "not_measured", "on_the_edge", "outside_estimated", "window_breached",
     "other", "other_fit_better", "other_surveys_unused", "outlier", "partly_charged", "past_limit",
     "quality_flagged", "quarter_not_updated", "quarter_skipped", "quarter_unfinished",
     "rate_not_fitted", "reading_at_limit", "reading_corrected", "readings_kept", "readings_rejected",

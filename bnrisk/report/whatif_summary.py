@@ -33,6 +33,7 @@ def whatif_summary(result: WhatIfResult) -> str:
         sentences.append(f"With nothing changed, these already end before {horizon}: {listing(short, 6)}.")
     if unknown := [forward.id for forward in base.forward if forward.life_years is None]:
         sentences.append(f"No life is known for {listing(unknown, 6)}.")
+    sentences += [warning for warning in result.warnings if warning.code == "window_breached"]
     return " ".join(sentences)
 
 

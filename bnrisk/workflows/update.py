@@ -22,7 +22,7 @@ from bnrisk.engine.quarter_loop import QuarterLoop, Request
 from bnrisk.engine.quarters import left_out
 from bnrisk.engine.recall import Recall
 from bnrisk.engine.recorded import Histories, by_period, read_histories, with_approvals
-from bnrisk.engine.windows.critical import critical_breaches
+from bnrisk.engine.windows.critical import about_unclaimed, critical_breaches
 from bnrisk.plant.data import PlantData
 from bnrisk.plant.load import DataInput, Plant, PlantInput, load_plant
 
@@ -121,7 +121,8 @@ def update_loaded(
         known = [*quarters, *read.recorded]
         card = scorecard(tester.surveys, min(known).through(max(known)))
         breaches = critical_breaches(read.data, known, last_run.get("breaches", {}))
-        warnings = [*about_scorecard(card), *loop.warnings]
+        warnings = about_unclaimed(breaches.get(str(max(known)), []))
+        warnings += [*about_scorecard(card), *loop.warnings]
         warnings += [*read.data.tag_warnings, *read.data.warnings, *recall.warnings]
         if period is None and read.asked is None:
             warnings += left_out(read.data.span, quarters, loaded.rules.zone)

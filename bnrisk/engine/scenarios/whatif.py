@@ -25,6 +25,7 @@ from bnrisk.engine.scenarios.changes import about_other_temperatures, about_stre
 from bnrisk.engine.scenarios.forward import Forward, forwards
 from bnrisk.engine.scenarios.schema import BASE, Scenario, ScenarioFile, item_ids, read_scenario
 from bnrisk.engine.scenarios.unjudged import about_unjudged, why_unjudged
+from bnrisk.engine.scenarios.window_limits import about_breaches
 from bnrisk.plant.items import without_blanks
 from bnrisk.plant.materials import family_of
 from bnrisk.readers.yaml_file import Document, read_yaml
@@ -187,7 +188,8 @@ def _result_of(base: BaseQuarter, scenario: Scenario, horizon: date, *, is_base:
 
 
 def _doubts(base: BaseQuarter, scenarios: list[Scenario], results: list[ScenarioResult]) -> list[Notice]:
-    doubts = [
+    doubts = [breach for scenario in scenarios for breach in about_breaches(base, scenario)]
+    doubts += [
         text.about(result.name)
         for result in results[1:]
         for text in item_warnings(result.items, results[0].items)
@@ -208,7 +210,8 @@ def _doubts(base: BaseQuarter, scenarios: list[Scenario], results: list[Scenario
                 Notice(
                     "measurements_dropped",
                     f"{scenario.name}: with another material, the walls measured on {listing(measured, 5)} "
-                    "no longer count. Each is new, and keeps the rate factor that its readings taught.",
+                    "no longer count. Each is new, with no cladding, and keeps the rate factor that "
+                    "its readings taught.",
                 )
             )
     if unassessed := [case.item.id for case in base.cases if not case.result.assessed]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from bnrisk.core.breaches import Breach, Breaches
+from bnrisk.core.notices import Notice
 from bnrisk.core.periods import HOUR, Quarter
 from bnrisk.engine.windows.excursions import Stretch, breaches_of, stretches_outside
 from bnrisk.engine.windows.watched import is_watched
@@ -27,6 +28,16 @@ def critical_breaches(data: PlantData, quarters: Iterable[Quarter], recorded: Br
                 now = breach | {"items": watched[window.id], "response": window.response}
                 found.setdefault(str(quarter), []).append(now)
     return found
+
+
+def about_unclaimed(breaches: Iterable[Breach]) -> list[Notice]:
+    """Those that are no item's action, as no item is on their tag or stream."""
+    advice = "No item has that tag or stream, so it is in no item's actions."
+    return [
+        Notice("window_breached", " ".join(filter(None, [breach["what"], breach["response"], advice])))
+        for breach in breaches
+        if not breach["items"]
+    ]
 
 
 def _breach(data: PlantData, window: Window, quarter: Quarter, recorded: Breach | None) -> Breach | None:
