@@ -88,7 +88,8 @@ def limit_page(result: LimitResult) -> Page:
                 summary = f"{of}: the {most} that stays {within} is {value_of(overall)}."
             summary += f" By life alone, the {most} that reaches {result.date} is {value_of(answer)}."
         if result.no_known_life:
-            summary += f" No life is known for {listing(result.no_known_life, 6)} at that value, so it may not reach the date."
+            unknown = listing(result.no_known_life, 6)
+            summary += f" No life is known for {unknown} at that value, so it may not reach the date."
         mild_end = result.curve[-1 if is_least else 0]["value"]
         if result.ranges != [tuple(sorted((mild_end, answer.value)))]:
             summary += f" {milder} is not always safer: the values that reach it are {spans(result.ranges)}."
