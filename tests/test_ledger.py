@@ -264,11 +264,16 @@ def test_a_ledger_of_a_newer_version_asks_for_that_version(site, run, sign):
         [(text,)] = site.sql("select document from bnrisk_results")
         document = json.loads(text) | {"a_later_key": 1}
         del document["document_sha256"]
-        site.sql("update bnrisk_results set document = '{}'".format(sealed_text(document).replace("'", "''")))
-    path = site.folder / "results" / "ledger.sqlite"
-    whole = path.read_bytes()
+        # PostgreSQL's driver takes a per cent sign for a placeholder.
+        text = sealed_text(json.loads(json.dumps(document).replace("%", ""))).replace("'", "''")
+        site.sql(f"update bnrisk_results set document = '{text}'")
+
+    def stored():
+        return [site.sql(f"select * from bnrisk_{table}") for table in ("info", "runs", "results")]
+
+    whole = stored()
     for command in ("update", "history", "check"):
-        ran = run(command, site.path)
+        ran = run(command, site.path, *(["--ledger", site.ledger] if site.ledger else []))
         assert ran.status == 2 and "needs a newer version" in ran.err
         assert "damaged" not in ran.err and "backup" not in ran.err
-    assert path.read_bytes() == whole
+    assert stored() == whole

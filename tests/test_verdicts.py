@@ -245,8 +245,8 @@ class TestOwnInterval:
         ("header", "cell", "due"),
         [
             ("Interval", "5", "2028-08-10"),
-            ("Inspection interval (months)", "6", "2024-02-08"),
-            ("Test interval (years)", "12", "2033-08-10"),
+            ("Interval (months)", "6", "2024-02-08"),
+            ("Interval (years)", "12", "2033-08-10"),
             ("Interval", "24 months", "2025-08-10"),
             ("Interval", "60", None),
             ("Interval (cycles)", "5", None),

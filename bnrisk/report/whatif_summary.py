@@ -51,7 +51,7 @@ def effect_of(scenario: ScenarioResult, result: WhatIfResult) -> str:
     if unassessed := [item.id for item in scenario.items if not item.assessed]:
         sentences.append(f"Not assessed: {listing(unassessed, 5)}.")
     if unjudged := [name for name in scenario.not_judged if name not in unassessed]:
-        sentences.append(f"It cannot judge {listing(unjudged, 8)}; the warnings say why.")
+        sentences.append(f"It cannot judge {listing(unjudged, 8)} in full; the warnings say why.")
     return " ".join(sentences)
 
 

@@ -28,7 +28,6 @@ columns:
                 retirement limit, mat, minimum allowable thickness, end of life thickness]
   corrosion_allowance_mm: [corrosion allowance]
   injection_point: [injection, inj point, is injection point, einspritzstelle, point d'injection, punto di iniezione]
-  interval: [inspection interval, test interval, prüfintervall]
   intermittent: [intermittent service, intermittent operation, is intermittent, intermittierend, intermittente]
 
 words:

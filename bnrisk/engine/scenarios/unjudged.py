@@ -27,7 +27,8 @@ def why_unjudged(base: BaseCase, scenario: Scenario, result: ItemResult) -> str 
     stated = [each for each in item.mechanisms if any(one.stated for one in each.model.inputs.values())]
     is_blind = [each for each in stated if not changed & {one.name for one in each.model.inputs.values()}]
     if is_blind and (changed or scenario.material):
-        return "its stated rate does not follow the scenario"
+        rest = ", so only its other mechanisms are judged" * (len(is_blind) < len(item.mechanisms))
+        return f"its stated rate does not follow the scenario{rest}"
     return None
 
 
