@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from datetime import date
 
 from bnrisk.core.change_causes import process_causes, share_done
-from bnrisk.core.end_of_life import SHORT_LIFE_YEARS
 from bnrisk.core.notices import Notice
 from bnrisk.core.periods import Quarter, local_time
-from bnrisk.core.plan import LOGGED
+from bnrisk.core.plan import LOGGED, life_text
 from bnrisk.core.results import ItemResult
 from bnrisk.core.settings import Settings
 from bnrisk.ledger.differences import Load
@@ -41,6 +40,9 @@ def about_new_quarter(
     days_ahead = (date.fromisoformat(due) - quarter.start).days if due else 0
     gains = _gains(old, new, settings)
     delay = _delay(old, new, max(quarter.days, settings.marked_rise * days_ahead))
+    if new.out_of_life:
+        # A reading that finds no wall left moves the due date too.
+        delay = []
     if not (gains or delay):
         return []
     before, after = old.provenance, new.provenance
@@ -116,20 +118,13 @@ def _gains(old: ItemResult, new: ItemResult, settings: Settings) -> list[str]:
     was, now = old.outlook["life_years"], new.outlook["life_years"]
     if was is not None and now is None and not new._has("no_mechanism"):
         gains.append(f"its life of {was:.1f} years is no longer given")
-    elif (
-        was is not None and now is not None and not _is_short(new) and now >= (1 + settings.marked_rise) * was
-    ):
-        gains.append(f"its life goes from {was:.1f} to {now:.1f} years")
+    elif was is not None and now is not None and now > was and now >= (1 + settings.marked_rise) * was:
+        gains.append(f"its life goes from {life_text(was)} to {life_text(now)} years")
     if old.consequence_category and (new.consequence_category or "") < old.consequence_category:
         gains.append(
             f"its consequence goes from {old.consequence_category} to {new.consequence_category or 'none'}"
         )
     return gains
-
-
-def _is_short(result: ItemResult) -> bool:
-    """With so little life, neither a longer one nor a later date is good news."""
-    return (years := result.outlook["life_years"]) is not None and years < SHORT_LIFE_YEARS
 
 
 def _pace(result: ItemResult) -> float:
@@ -139,7 +134,7 @@ def _pace(result: ItemResult) -> float:
 def _delay(old: ItemResult, new: ItemResult, least_days: float) -> list[str]:
     was, now = old.outlook["next_inspection"], new.outlook["next_inspection"]
     is_later = was and now and (date.fromisoformat(now) - date.fromisoformat(was)).days > least_days
-    return [f"its next inspection moves from {was} to {now}"] if is_later and not _is_short(new) else []
+    return [f"its next inspection moves from {was} to {now}"] if is_later else []
 
 
 def _credit_regained(old: ItemResult, new: ItemResult) -> list[str]:
