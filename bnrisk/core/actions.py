@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Urgency = Literal["now", "soon", "planned"]
 _SOON_YEARS = 1
-_REPAIR = "Repair, replace or ease the service"
+REPAIR = "Repair, replace or ease the service"
 _AT_ONCE: dict[Code, str] = {
     "material_unsuitable": "Review the material",
     "not_assessed": "Supply the missing data",
@@ -78,17 +78,13 @@ def actions_for(period: PeriodResult, plan: Plan, breaches: Sequence[Breach] = (
     for breach in breaches:
         for item_id in breach["items"]:
             breached[item_id].append(_about_breach(breach, now))
-    found = []
+    found, highest = [], period._highest_risks
     for item in period.worst_first():
         entry = entries[item.id]
         on_the_wall = list(_on_the_wall(item, entry, now, next_update))
         tasks = [*on_the_wall, *breached[item.id], *_on_doubts(item, now, next_update)]
         is_short = entry.reaches_turnaround is False or entry.action == "repair"
-        if (
-            item.risk_level == period._highest_level
-            and not is_short
-            and min(each.by for each in tasks) > soon
-        ):
+        if item.id in highest and not is_short and min(each.by for each in tasks) > soon:
             tasks.append(_Task("Review the risk", next_update, _about_high_risk(item)))
         # Nothing waits until after the life's end.
         tasks = [task._replace(by=min(task.by, entry.end_date or task.by)) for task in tasks]
@@ -133,7 +129,7 @@ def _on_the_wall(item: ItemResult, entry: PlanEntry, now: str, next_update: str)
     if more_tubes:
         yield from more_tubes
     elif item.out_of_life and is_ending(item):
-        yield _Task(_REPAIR, min(due, now), _why_repair_now(item))
+        yield _Task(REPAIR, min(due, now), _why_repair_now(item))
         return
     elif item.out_of_life or entry._is_outside or (entry.measure_by and entry.measure_by <= due):
         # One visit serves for both.
@@ -148,7 +144,7 @@ def _on_the_wall(item: ItemResult, entry: PlanEntry, now: str, next_update: str)
             can_wait = entry.reaches_turnaround is not False
             yield _Task("Measure the wall", entry.measure_by, _why_measure(item, entry), can_wait)
     if entry.repair_by:
-        yield _Task(_REPAIR, entry.repair_by, entry.why)
+        yield _Task(REPAIR, entry.repair_by, entry.why)
 
 
 def _on_doubts(item: ItemResult, now: str, next_update: str) -> Iterator[_Task]:

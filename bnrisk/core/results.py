@@ -283,6 +283,10 @@ class PeriodResult:
     approval: ApprovalStatus = field(default_factory=ApprovalStatus)
     _highest_level: str = field(default="", repr=False, compare=False, kw_only=True)
 
+    @property
+    def _highest_risks(self) -> set[str]:
+        return {item.id for item in self.items if item.risk_level == self._highest_level}
+
     def worst_first(self) -> list[ItemResult]:
         return sorted(self.items, key=self._severity, reverse=True)
 

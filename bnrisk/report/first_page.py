@@ -76,12 +76,7 @@ def first_page(result: PlantResult, windows: IowResult | None) -> dict[str, Any]
     breaches.sort(key=lambda window: (_LEVELS.index(window.level), -window.hours_outside))
     responses = _split([each for each in breaches if each.response], _LINES_FOR_RESPONSES, _of_response)
     pressing = shared_actions([action for action in result.actions if action.urgency != "planned"])
-    highest = {
-        item.id
-        for period in result.periods[-1:]
-        for item in period.items
-        if item.risk_level == period._highest_level
-    }
+    highest = result.periods[-1]._highest_risks if result.periods else set()
     lines = _LINES - responses.lines - _of_banners(result)
     needed = sum(map(_of_change, result.changes)) + sum(map(_of_action, pressing))
     if needed <= lines + _LINES_FOR_CONTINUING:

@@ -76,7 +76,8 @@ def _scenario_table(base: ScenarioResult, scenario: ScenarioResult, horizon: dat
     shown = [row for row in sorted(rows, key=lambda row: row[0]) if scenario is base or row[2] != row[3]]
     unchanged = len(rows) - len(shown)
     headers = ["Life, years", "Life ends", loss.heading("Table loss"), "Days used", "Risk index", "Cell"]
-    unjudged = [name for name in scenario.not_judged if name not in [row[1] for row in shown]]
+    listed = {row[1] for row in shown}
+    unjudged = [name for name in scenario.not_judged if name not in listed]
     unchanged -= len({item.id for item in scenario.items}.intersection(unjudged))
     note = f"{counted(unchanged, 'item')} unchanged, or without these inputs." * bool(unchanged)
     return Table(

@@ -42,11 +42,11 @@ def effect_of(scenario: ScenarioResult, result: WhatIfResult) -> str:
     base, horizon = result.scenarios[0], result.horizon
     short = short_of(base, horizon)
     sentences = [_on_life(base, scenario), _on_loss(base, scenario, result.display.loss)]
-    if lost := [name for name in short_of(scenario, horizon) if name not in short]:
+    now_short = short_of(scenario, horizon)
+    if lost := [name for name in now_short if name not in short]:
         sentences.append(f"{listing(lost, 4)} would no longer reach {horizon}.")
-    if gained := [
-        name for name in short if name not in short_of(scenario, horizon) + list(scenario.not_judged)
-    ]:
+    not_gained = {*now_short, *scenario.not_judged}
+    if gained := [name for name in short if name not in not_gained]:
         sentences.append(f"{listing(gained, 4)} would now reach {horizon}.")
     if unassessed := [item.id for item in scenario.items if not item.assessed]:
         sentences.append(f"Not assessed: {listing(unassessed, 5)}.")

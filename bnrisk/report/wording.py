@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
-from bnrisk.core.actions import Action
+from bnrisk.core.actions import REPAIR, Action
 from bnrisk.core.errors import counted
 from bnrisk.core.plan import Plan, PlanEntry
 from bnrisk.core.results import ItemResult
@@ -50,7 +50,7 @@ def governing_mechanism(item: ItemResult, entry: PlanEntry) -> str | None:
 def work_on(entry: PlanEntry, now: date) -> list[str]:
     """What the end of the item's life calls for, beside its inspection."""
     look = "Inspect the outside, and measure the wall," if entry._is_outside else "Measure the wall"
-    days = {"Repair, replace or ease the service": entry.repair_by, look: entry.measure_by}
+    days = {REPAIR: entry.repair_by, look: entry.measure_by}
     return [f"{verb} {'at once' if day <= str(now) else f'by {day}'}." for verb, day in days.items() if day]
 
 
