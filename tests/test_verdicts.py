@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from lines import NOW, SURVEYS, at_rate, line, logged, readings, unit
 from pytest import approx
-from sites import codes, errors_of, item, said
+from sites import codes, errors_of, item, said, series
 
 import bnrisk
 from bnrisk.report.pages import page_of
@@ -170,6 +170,22 @@ class TestCriticalWindow:
     def test_a_whatif_says_if_it_breaches_it(self, site, to, is_breached):
         tried = bnrisk.whatif(self.hot(site).path, [{"temperature": {"set": to}}])
         assert ("critical window Nelson" in page_of(tried).summary) == is_breached
+
+    def test_a_failed_sensor_does_not_lift_it(self, site):
+        pipe = line(design=SWEET | {"temperature": 280})
+        window = {"id": "Hot", "tag": "TI-1", "level": "critical", "high": 290}
+        unit(site, pipe, walls=readings(pipe, 0.1), iows=[window])
+        site.write("process.csv", series(("2025-10-01", "2025-12-31", "Bad")))
+        site.update("2025Q4")
+        found = bnrisk.limit(site.path, "temperature.shift", until="2031-10-01")
+        assert (found.overall.value, found.overall.binding) == (290 - 280, "Hot")
+        tried = bnrisk.whatif(site.path, [{"temperature": {"shift": 11}}])
+        assert "window_breached" in [warning.code for warning in tried.warnings]
+
+    def test_a_recorded_breach_stands_when_its_export_is_gone(self, site):
+        before = self.hot(site).update().actions
+        (site.folder / "process.csv").unlink()
+        assert site.update("2025Q4").actions == before and "Nelson" in before[0].action
 
     def test_a_standard_window_does_neither(self, site):
         assert "Nelson" not in " ".join(tasks(verdict(self.hot(site, "standard").update())[2]))

@@ -1,6 +1,9 @@
 """The critical operating windows, as bounds on a limit and on a scenario."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from bnrisk.core.notices import Notice
 from bnrisk.engine.base_quarter import BaseQuarter
@@ -10,6 +13,7 @@ from bnrisk.engine.scenarios.limit import Limit, Overall
 from bnrisk.engine.scenarios.schema import Scenario
 from bnrisk.engine.windows.excursions import breaches_of, stretches_outside
 from bnrisk.engine.windows.watched import limited_inputs
+from bnrisk.exposure.steps import Steps
 from bnrisk.exposure.traces import Trace
 from bnrisk.plant.windows import Window
 
@@ -20,17 +24,26 @@ _Watch = tuple[Window, str, Trace]
 def _watches(base: BaseQuarter, moved: Collection[str], only: Collection[str] = ()) -> Iterator[_Watch]:
     """The critical windows on the inputs that are moved, for any of the items. With no `only`, all count."""
     bounds = base.quarter.bounds(base.plant.rules.zone)
+    least_coverage = base.plant.rules.settings.least_coverage
     for window in (window for window in base.plant.windows if window.level == "critical"):
         record = base.data.window_records[window.id]
-        found: dict[str, Trace] = {}
+        found: dict[tuple[str, float | None], Trace] = {}
         for case in (case for case in base.cases if not only or case.item.id in only):
             for key in limited_inputs(case.item, window, base.data):
                 if (name := case.item.inputs[key].name) in moved and case.case.evidence:
                     # The item's own trace may come from the ledger, where the export is gone.
                     own = case.case.evidence.traces[key]
                     traces = [record.trace(*bounds), *([own] if own.name == record.name else [])]
-                    found.setdefault(name, max(traces, key=lambda trace: trace.steps.coverage))
-        yield from ((window, name, trace) for name, trace in found.items())
+                    trace = max(traces, key=lambda trace: trace.steps.coverage)
+                    # As in the assessment, a design value stands in where too little is known.
+                    is_blind = own.name == record.name and trace.steps.coverage < least_coverage
+                    design = case.item.design.get(key) if is_blind else None
+                    found.setdefault((name, design), trace if design is None else _filled(trace, design))
+        yield from ((window, name, trace) for (name, _), trace in found.items())
+
+
+def _filled(trace: Trace, value: float) -> Trace:
+    return replace(trace, steps=Steps(trace.steps.edges, np.nan_to_num(trace.steps.values, nan=value)))
 
 
 def _breached(
